@@ -88,6 +88,22 @@ def compare(
     """
     import pandas as pd
 
+    rows = comparison_rows(studies, methods, selections, solvers, intervals, p, level, n_resamples, rng)
+    return studies.stamp(pd.DataFrame(rows))
+
+
+def comparison_rows(
+    studies: Studies,
+    methods: Iterable[str] | None,
+    selections: Iterable[str] | None = None,
+    solvers: Iterable[str] | None = None,
+    intervals: Iterable[str] | None = None,
+    p: float | None = None,
+    level: float = 0.95,
+    n_resamples: int = 1000,
+    rng: Seed = None,
+) -> list[Row]:
+    """Return the rows of `compare`."""
     require_studies(studies, "compare", 2)
     names = _chosen(methods, usual_methods(studies), METHODS, "method")
     functions = _chosen(selections, PAPER_SELECTIONS, SELECTION_FUNCTIONS, "selection function")
@@ -112,7 +128,7 @@ def compare(
                     found = _ipw_rows(studies, selection, solver, wanted, options)
                     rows += [key | {"solver": solver} | row for row in found]
     blank = dict.fromkeys(_COLUMNS, math.nan) | {"measure": studies.scale.symbol}
-    return studies.stamp(pd.DataFrame([blank | row for row in rows]))
+    return [blank | row for row in rows]
 
 
 def _chosen(

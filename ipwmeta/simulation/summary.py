@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ipwmeta._checks import Array
-from ipwmeta.simulation.replicates import TOO_FEW
+from ipwmeta.simulation.replicates import TOO_FEW, Records
 from ipwmeta.simulation.scenario import Scenario
 from ipwmeta.status import Status
 
@@ -38,11 +38,22 @@ def summarise(scenario: Scenario, replicates: pd.DataFrame) -> pd.DataFrame:
     """
     import pandas as pd
 
+    return pd.DataFrame(summary_rows(scenario, replicates))
+
+
+def summary_rows(scenario: Scenario, replicates: pd.DataFrame | Records) -> list[dict[str, Any]]:
+    """Return the rows of `summarise`."""
+    parameters, intervals, statuses = (
+        np.asarray(replicates[name], dtype=str) for name in ("parameter", "interval", "status")
+    )
+    numbers = np.array([replicates[name] for name in ("estimate", "low", "high")], dtype=float)
+    converged = ~np.isin(statuses, [TOO_FEW, Status.NOT_CONVERGED])
     rows = []
-    for (parameter, interval), cell in replicates.groupby(["parameter", "interval"], sort=False):
+    for parameter, interval in dict.fromkeys(zip(parameters.tolist(), intervals.tolist(), strict=True)):
         truth = scenario.mu if parameter == "mu" else scenario.tau**2
-        used = cell[~cell["status"].isin([TOO_FEW, Status.NOT_CONVERGED])]
-        estimate, low, high = used[["estimate", "low", "high"]].to_numpy(dtype=float).T
+        cell = (parameters == parameter) & (intervals == interval)
+        used = statuses[cell & converged]
+        estimate, low, high = numbers[:, cell & converged]
         length = high - low
         mean, mean_mcse = mean_and_error(estimate)
         sd = mean_mcse * np.sqrt(len(used))
@@ -67,15 +78,15 @@ def summarise(scenario: Scenario, replicates: pd.DataFrame) -> pd.DataFrame:
                 "sd_mcse": mean_and_error((estimate - mean) ** 2)[1] / (2 * sd) if sd > 0 else sd,
                 "coverage_mcse": coverage_mcse,
                 "length_mcse": length_mcse,
-                "replicates": len(cell),
-                "too_few": int((cell["status"] == TOO_FEW).sum()),
-                "no_root": int(used["status"].isin(_NO_ROOT).sum()),
-                "boundary": int((used["status"] == Status.BOUNDARY).sum()),
-                "extreme": int((used["status"] == Status.EXTREME_SELECTION).sum()),
+                "replicates": int(cell.sum()),
+                "too_few": int((statuses[cell] == TOO_FEW).sum()),
+                "no_root": int(np.isin(used, _NO_ROOT).sum()),
+                "boundary": int((used == Status.BOUNDARY).sum()),
+                "extreme": int((used == Status.EXTREME_SELECTION).sum()),
                 "unbounded": int(np.sum(~np.isfinite(length))),
             }
         )
-    return pd.DataFrame(rows)
+    return rows
 
 
 def mean_and_error(values: Array) -> tuple[float, float]:

@@ -1,15 +1,14 @@
 """Every method on one data set, as a forest plot and a table."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from html import escape
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import ipwmeta as im
 from ipwmeta import _checks
+from ipwmeta.comparison import comparison_rows
 from ipwmeta.methods import METHODS, Estimator
 from ipwmeta.plots import axes, forests, funnels, style
 from ipwmeta.plots.axes import short_number
@@ -21,9 +20,7 @@ from ipwmeta_widgets.core.controls import Choice, Seed, Slider, Tick, TickRow, s
 from ipwmeta_widgets.core.explorer import Explorer, Reading
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import Source, call, data_sets, load_source, snippet
-
-if TYPE_CHECKING:
-    import pandas as pd
+from ipwmeta_widgets.core.table import Table
 
 Data = im.Studies | im.Scenario
 
@@ -90,6 +87,7 @@ class MethodComparison(Explorer):
     ) -> None:
         self._data = _data_sets(studies)
         self._source = lru_cache(maxsize=None)(self._load)
+        self._unadjusted = lru_cache(maxsize=None)(lambda each: forests.fit_row(im.dersimonian_laird(each)))
         self._row = lru_cache(maxsize=64)(self._compare)
         usual = [name for name, method in METHODS.items() if method.usual]
         wanted = usual if methods is None else [methods] if isinstance(methods, str) else methods
@@ -129,17 +127,9 @@ class MethodComparison(Explorer):
     def _load(self, dataset: str) -> Source:
         return load_source(self._data[dataset], "MethodComparison")
 
-    @property
-    def result(self) -> pd.DataFrame | None:
-        """The table of `compare` for the ticked methods, or None while the setting is impossible."""
-        import pandas as pd
-
-        return pd.concat(self._result, ignore_index=True) if self._result else None
-
-    def _compare(self, dataset: str, method: str, **options: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
-        """Return one method's table, and its only row."""
-        table = im.compare(self._source(dataset).studies, methods=[method], **options)
-        return table, dict(zip(table.columns, table.to_numpy()[0], strict=True))
+    def _compare(self, dataset: str, method: str, **options: Any) -> dict[str, Any]:
+        (record,) = comparison_rows(self._source(dataset).studies, [method], **options)
+        return record
 
     def _adjust(self, name: str) -> None:
         self.controls["interval"].offer(models.intervals_for(self._value("selection")))
@@ -167,10 +157,9 @@ class MethodComparison(Explorer):
         options["intervals"] = reader_name(options["intervals"])
         usual_p = self._value("p") == studies.n_published / studies.n_total
         options |= {"p": None if usual_p else self._value("p"), "rng": self._value("seed")}
-        tables, records = zip(
-            *(self._row(dataset, m, **{name: options[name] for name in _uses(METHODS[m])}) for m in methods),
-            strict=True,
-        )
+        records = [
+            self._row(dataset, m, **{name: options[name] for name in _uses(METHODS[m])}) for m in methods
+        ]
         rows = [forests.comparison_row(scale, record)._replace(label=record["method"]) for record in records]
         self._draw_figure(studies, rows)
 
@@ -178,14 +167,15 @@ class MethodComparison(Explorer):
         body = [_cells(scale, row, record) for row, record in zip(rows, records, strict=True)]
         used = {name: options[name] for method in methods for name in _uses(METHODS[method])}
         code = snippet(source.code, f"result = {call('im.compare', 'studies', methods=methods, **used)}")
-        return Reading(tables, _sentence(scale, rows), code, table=_folding_table(header, body, rows))
+        table = _folding_table(header, body, rows)
+        return Reading(Table(records, studies), _sentence(scale, rows), code, table=table)
 
     def _draw_figure(self, studies: im.Studies, rows: list[Row]) -> None:
         panel, scale, labels = self._panels["forest"], studies.scale, [row.label for row in rows]
         height = panel.height = max(_HEIGHT, _ROW_HEIGHT * len(rows))
         # Only Copas's row moves with a slider. The others are background, and set the axis.
         steady = [forests.missing_row(row.label) if row.label == "Copas" else row for row in rows]
-        limits = forests.row_limits([*steady, forests.fit_row(im.dersimonian_laird(studies))])
+        limits = forests.row_limits([*steady, self._unadjusted(studies)])
         limits = axes.padded(limits, margin=0.05)
         if "Copas" in labels:
             limits = axes.stretched(limits, rows[labels.index("Copas")].estimate)

@@ -13,8 +13,9 @@ from ipwmeta.methods import METHODS
 from ipwmeta.plots import axes, coverage, style
 from ipwmeta.plots.axes import short_number
 from ipwmeta.selection import has_slope
-from ipwmeta.simulation import Method, summarise
+from ipwmeta.simulation import Method
 from ipwmeta.simulation.replicates import RECORD, Block, run_block
+from ipwmeta.simulation.summary import summary_rows
 from ipwmeta.weighting.interval_names import reader_name
 from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Action, Choice, Count, Progress, Seed, show
@@ -23,6 +24,7 @@ from ipwmeta_widgets.core.job import Job
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.scenarios import ScenarioExplorer
 from ipwmeta_widgets.core.sources import call, literal, scenario_code, scenario_of, snippet
+from ipwmeta_widgets.core.table import Table
 
 _DEFAULT = im.Scenario(n_studies=50, tau=0.15, selection="1-logit", beta=2)
 _PAPER = style.Ink(style.MUTED, width=1.4, dash=(4, 2.5), layer=2.6)
@@ -116,15 +118,6 @@ class CoverageExplorer(ScenarioExplorer):
         if name == "IPW":
             return Method(name, assumed, solver, (interval,))
         return Method(name, assumed if "selection" in METHODS[name].options else None)
-
-    @property
-    def result(self) -> Any:
-        """The summary of the replicates so far, or None if there is none."""
-        import pandas as pd
-
-        return (
-            summarise(self.scenario, pd.DataFrame(self._records)) if self._done and not self.error else None
-        )
 
     @property
     def running(self) -> bool:
@@ -255,7 +248,8 @@ class CoverageExplorer(ScenarioExplorer):
             ),
             "result = im.simulation.summarise(scenario, replicates)",
         )
-        return Reading(None, f"{sentence}.", code, [caution] * bool(lost))
+        summary = Table(summary_rows(scenario, self._records)) if self._done else None
+        return Reading(summary, f"{sentence}.", code, [caution] * bool(lost))
 
     def _draw_figure(self, tally: coverage.Tally, paper: Any, ink: style.Ink, total: int) -> None:
         scenario, panel = self.scenario, self._panels["pile"]

@@ -1,11 +1,9 @@
 """Guess what all the trials of a review show, then open the drawer and see who came closest."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,9 +20,7 @@ from ipwmeta_widgets.core.controls import Action, Choice, Slider, Tick, show
 from ipwmeta_widgets.core.explorer import Explorer, Reading
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import Source, call, data_sets, load_source, snippet
-
-if TYPE_CHECKING:
-    import pandas as pd
+from ipwmeta_widgets.core.table import Table
 
 Data = im.Studies | im.Scenario
 
@@ -85,15 +81,6 @@ class DrawerExplorer(Explorer):
         require_hidden_results(source.studies, "DrawerExplorer")
         return source
 
-    @property
-    def result(self) -> im.DLFit | pd.DataFrame | None:
-        """The published trials' fit while the drawer is shut, and then the table of `open_drawer`."""
-        if not isinstance(self._result, list):
-            return self._result
-        import pandas as pd
-
-        return self._source(self._value("dataset")).studies.stamp(pd.DataFrame(self._result))
-
     def _adjust(self, name: str) -> None:
         if name == "dataset":
             self.controls["opened"].value = False
@@ -134,7 +121,8 @@ class DrawerExplorer(Explorer):
         self._draw_funnel(studies, guess, answer)
         self._draw_errors(studies, guess, answer, rivals)
         code = f"result = {call('im.simulation.open_drawer', 'studies', rng=forests.SEED)}"
-        return Reading(scores, _verdict(studies, guess, answer, rivals), snippet(source.code, code))
+        table = Table([score._asdict() for score in scores], studies)
+        return Reading(table, _verdict(studies, guess, answer, rivals), snippet(source.code, code))
 
     def _draw_funnel(self, studies: im.Studies, guess: float, answer: float | None) -> None:
         panel, scale, opened = self._panels["funnel"], studies.scale, answer is not None

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterable
 from html import unescape
+from types import SimpleNamespace
 from typing import Any
 
 from ipwmeta_widgets.core import words
 from ipwmeta_widgets.core.controls import is_away, is_shown
 from ipwmeta_widgets.core.explorer import Explorer
+from ipwmeta_widgets.core.table import Table
 
 # Not the digits of a name ("1-logit"), or of a place in a text ("Chapter 7", "et al. (2023)").
 _NUMBER = re.compile(
@@ -23,7 +25,7 @@ class Screen:
 
     Attributes
     ----------
-    result, sentence, error
+    sentence, error
         As the explorer had them.
     values : dict
         The value of each control.
@@ -32,12 +34,25 @@ class Screen:
     """
 
     def __init__(self, explorer: Explorer) -> None:
-        self.result, self.sentence, self.error = explorer.result, explorer.sentence, explorer.error
+        self._result, self.sentence, self.error = explorer._result, explorer.sentence, explorer.error
         self.values, self.texts = control_values(explorer), _texts(explorer)
         if not self.error:
             for name in {*dir(explorer)} - {*dir(self), *dir(Explorer), "controls", "panels"}:
                 if not name.startswith("_") and not callable(value := getattr(explorer, name)):
                     setattr(self, name, value)
+
+    @property
+    def result(self) -> Any:
+        """The explorer's result."""
+        return self._result.frame() if isinstance(self._result, Table) else self._result
+
+    @property
+    def rows(self) -> dict[str, SimpleNamespace]:
+        """If the result is a table, its rows by their first column, as in ``rows["IPW"].estimate``.
+
+        Unlike the DataFrame, they do not make a live page download pandas.
+        """
+        return self._result.rows() if isinstance(self._result, Table) else {}
 
     @property
     def effect(self) -> str:
