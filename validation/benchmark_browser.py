@@ -25,7 +25,7 @@ sys.path.insert(0, str(ROOT / "tests" / "support"))
 from reader import BOOK_COMMAND, LESSONS, SLIDERS, Reader, chromium, explore_freely, hosted, profile  # noqa: E402
 from turning import turn_to  # noqa: E402
 
-FIRST_PAGES = ("01-file-drawer", "08-preston-copas", "10-clopidogrel")  # the second needs pandas
+FIRST_PAGES = ("01-file-drawer", "08-preston-copas", "10-clopidogrel")
 LAPTOP = {"width": 1366, "height": 768}
 STEPS = 10
 IS_LIVE = "document.querySelector('.ipw-output:not(.ipw-drawing) :is(.ipw-explorer, .ipw-workbench)')"
@@ -126,13 +126,18 @@ def time_sliders(reader):
 
 
 def compare_visits(browser, hosts: dict, pages: list[str], repeats: int) -> None:
-    """Print the medians. The sites take turns, so that a change in the machine's speed reaches both."""
-    print("| Page | Code | First visit (MB) | (s) | Second visit (MB) | (s) |\n" + "|---" * 6 + "|")
+    """Print the medians. The sites take turns, so that a change in the machine's speed reaches both.
+
+    The ratio is of a first visit's time to that of the last site in the same turn.
+    """
+    print("| Page | Code | First visit (MB) | (s) | Second visit (MB) | (s) | Ratio |\n" + "|---" * 7 + "|")
     for name in pages:
         runs = [[two_visits(browser, host, name) for host in hosts.values()] for _ in range(repeats)]
         for label, found in zip(hosts, zip(*runs, strict=True), strict=True):
             medians = [f"{statistics.median(column):.2f}" for column in zip(*found, strict=True)]
-            print("| " + " | ".join([name, label, *medians]) + " |", flush=True)
+            ratios = sorted(visit[1] / run[-1][1] for visit, run in zip(found, runs, strict=True))
+            ratio = f"{statistics.median(ratios):.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})"
+            print("| " + " | ".join([name, label, *medians, ratio]) + " |", flush=True)
 
 
 def read_on(browser, host, *, sliders: bool) -> None:
@@ -163,7 +168,7 @@ def main() -> None:
     parser.add_argument("pages", nargs="*", default=FIRST_PAGES, help="where the first visits start")
     parser.add_argument("--pyodide", type=Path, required=True, help="a folder with Pyodide")
     parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="time this other checkout too")
-    parser.add_argument("--repeats", type=int, default=3, help="visits to each page")
+    parser.add_argument("--repeats", type=int, default=7, help="visits to each page")
     options = parser.parse_args()
     checkouts = {"this": ROOT} | ({"other": options.against} if options.against else {})
     with tempfile.TemporaryDirectory() as scratch, contextlib.ExitStack() as stack:

@@ -1,5 +1,7 @@
 """The conditional likelihood of Preston, Ashby and Smyth (2004), with exact derivatives."""
 
+import functools
+
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
@@ -13,21 +15,20 @@ from ipwmeta.selection import OneParameter
 # Gauss-Legendre rule serves every trial, finest where π can be steep, and the two tails have closed forms.
 _EDGES = np.array([-6.0, -0.5, 2.0, 4.5, 7.0])
 _NODES_IN_PANEL = (16, 20, 20, 10)
+_TAIL_SIGNS = np.array([[-1.0], [1.0]])
 
 
+@functools.cache
 def _quadrature_rule() -> tuple[Array, Array]:
+    """Return the nodes, and the logs of their weights over √(2π), as columns."""
     nodes, weights = [], []
     for left, right, count in zip(_EDGES, _EDGES[1:], _NODES_IN_PANEL, strict=False):
         x, w = np.polynomial.legendre.leggauss(count)
         nodes.append(left + (x + 1) * (right - left) / 2)
         weights.append(w * (right - left) / 2)
     # The last two rows stand for the lower and the upper tail.
-    return np.concatenate([*nodes, _EDGES[[0, -1]]])[:, None], np.concatenate([*weights, [1, 1]])[:, None]
-
-
-_T, _WEIGHTS = _quadrature_rule()
-_LOG_WEIGHTS = np.log(_WEIGHTS) - LOG_ROOT_2PI
-_TAIL_SIGNS = np.array([[-1.0], [1.0]])
+    log_weights = np.log(np.concatenate([*weights, [1, 1]])) - LOG_ROOT_2PI
+    return np.concatenate([*nodes, _EDGES[[0, -1]]])[:, None], log_weights[:, None]
 
 
 class PrestonLikelihood:
@@ -39,8 +40,9 @@ class PrestonLikelihood:
         self.beta_unit = float(np.median(function.penalty(np.ones_like(se), se)))
         self.penalty = function.penalty(ndtr(-trials.effect / trials.se), se) / self.beta_unit
         # Nodes by trials, or a single column when the penalty ignores the standard error.
-        self.node_penalty = function.penalty(ndtr(-_T), se) / self.beta_unit
-        self.node_effect = _T * trials.se
+        t, self.log_weights = _quadrature_rule()
+        self.node_penalty = function.penalty(ndtr(-t), se) / self.beta_unit
+        self.node_effect = t * trials.se
 
     def __call__(self, mu: float, tau2: float, b: float) -> Derivatives:
         value, gradient, hessian = self.trials.normal_likelihood(mu, tau2, 3)
@@ -66,7 +68,7 @@ class PrestonLikelihood:
         log_pi, slope, bend = self._log_pi(b, self.node_penalty)
         z = (self.node_effect - mu) * root
         square = z * z
-        log_mass = _LOG_WEIGHTS + np.log(self.trials.se * root) - 0.5 * square
+        log_mass = self.log_weights + np.log(self.trials.se * root) - 0.5 * square
         edge, edge_square = z[-2:], square[-2:]
         log_mass[-2:] = log_ndtr(-_TAIL_SIGNS * edge)
         mills = _TAIL_SIGNS * np.exp(np.minimum(-0.5 * edge_square - LOG_ROOT_2PI - log_mass[-2:], 50.0))

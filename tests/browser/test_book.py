@@ -112,6 +112,43 @@ def test_the_estimates_and_the_data_in_pyodide_equal_the_native_ones(book_site, 
     expect(output).to_have_text(f"{bool(studies.notice)} {studies.effect.tolist()}")
 
 
+PERFORM = """\
+import gc, ipwmeta_widgets
+lessons = [each for each in gc.get_objects() if type(each) is ipwmeta_widgets.Lesson and each.comm]
+for each in lessons:
+    each.check()"""
+
+
+def test_no_page_opens_with_a_large_download_and_no_experiment_waits_for_any(book_site, new_reader):
+    def parts():
+        names = {path.rpartition("/")[2].partition("-")[0] for path in book_site.requested if ".bin" in path}
+        book_site.requested.clear()
+        return names
+
+    reader = new_reader(book_site)
+    chapters = [name for name in PAGES if name[0].isdigit()]
+    parts()
+    reader.open(chapters[0])
+    assert parts() == {"pyodide", "stdlib", "packages", "ipwmeta"}
+    for name in [*chapters, "lab", "slides"]:
+        reader.visit(name) if name == "slides" else turn_to(reader, name)
+        page = reader.go_live()
+        assert parts() <= ({"modules"} if "two-parameters" in name else set()), name  # for its contours
+        # Straight to the kernel, since a slide has no cell to type in.
+        run = "async code => (await (await ipwLive.start()).kernel.execute(code, {signal: {}})).error"
+        shown = page.locator(".ipw-output .ipw-lesson").count()
+        assert page.evaluate(run, f"{PERFORM}\nassert len(lessons) == {shown}") is None, name
+        assert parts() == set(), name
+
+
+def test_a_notice_and_a_verdict_can_be_read_in_the_dark(book_site, new_reader):
+    page = new_reader(book_site, color_scheme="dark").visit("09-antidepressants")
+    outputs = ".text_html:has(> .admonition, > .ipw-verdict)"
+    backgrounds = "nodes => [...new Set(nodes.map(node => getComputedStyle(node).backgroundColor))]"
+    assert page.locator(outputs).evaluate_all(backgrounds) == ["rgba(0, 0, 0, 0)"]
+    assert serious_violations(page, outputs) == []
+
+
 def test_the_playground_needs_no_kernel(book_site, new_reader):
     reader = new_reader(book_site)
     book_site.requested.clear()

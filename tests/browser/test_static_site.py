@@ -103,15 +103,13 @@ def test_no_control_waits_for_a_download_and_a_figure_waits_for_one(site, new_re
     reader = new_reader(site)
     reader.open("toy")
     downloads(site)
-    larger = ["MethodComparison", "IdentificationExplorer"]  # they need pandas and contourpy, as they open
-    others = [name for name in EXPLORERS if name not in larger]
+    others = [name for name in EXPLORERS if name != "IdentificationExplorer"]  # it opens with contourpy
     code = f"{MOVE}print(sum(move(getattr(iw, name)()) for name in {others}), 'moved')"
     expect(reader.run(code)).to_have_text(f"{len(others)} moved")
     assert downloads(site) == []
-    code = f"larger = [getattr(iw, name)() for name in {larger}]\nprint('open')"
-    expect(reader.run(code)).to_have_text("open")
-    assert downloads(site) == ["modules", "pandas"]
-    expect(reader.run("print(sum(map(move, larger)), 'more')")).to_have_text("2 more")
+    expect(reader.run("last = iw.IdentificationExplorer()\nprint('open')")).to_have_text("open")
+    assert downloads(site) == ["modules"]
+    expect(reader.run("print(move(last))")).to_have_text("True")
     assert downloads(site) == []
     output = reader.run("import ipwmeta.plots\nipwmeta.plots.forest(ipwmeta.datasets.clopidogrel());")
     expect(output.locator("img")).to_be_visible()

@@ -13,6 +13,7 @@ from ipwmeta_widgets.core.controls import is_shown
 from ipwmeta_widgets.teaching.screen import unseen_numbers
 
 STUDIES = im.datasets.clopidogrel()
+CHANGES = {"copas": False, "opened": False, "n_studies": 30}
 
 
 def ratio(beta):
@@ -203,3 +204,23 @@ def test_closing_a_lesson_frees_every_widget():
     before = set(widgets.widget._instances)
     iw.Lesson(iw.SelectionExplorer(STUDIES, panels=["estimates"]), experiment()).close()
     assert set(widgets.widget._instances) <= before
+
+
+@pytest.mark.parametrize(
+    ("build", "key"),
+    [
+        (lambda: iw.MethodComparison(im.datasets.antidepressants(look_alike=True)), "method"),
+        (lambda: iw.DrawerExplorer(im.datasets.axfors(look_alike=True), opened=True), "method"),
+        (lambda: iw.CoverageExplorer(method="DL"), "parameter"),
+    ],
+)
+def test_a_screens_rows_are_its_table_and_outlast_the_setting(build, key):
+    explorer = build()
+    screen, table = iw.Screen(explorer), explorer.result
+    explorer.set(**next({name: value} for name, value in CHANGES.items() if name in explorer.controls))
+    assert not table.equals(explorer.result)
+    assert table.equals(screen.result)
+    assert list(screen.rows) == list(table[key])
+    rows = [vars(row) for row in screen.rows.values()]
+    np.testing.assert_equal(rows, table.drop(columns="notice", errors="ignore").to_dict("records"))
+    explorer.close()

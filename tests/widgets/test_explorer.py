@@ -263,7 +263,7 @@ def test_a_panels_png_and_axes_follow_the_slider_once_asked_for():
 
 
 def test_explorers_import_only_what_they_need():
-    light = [name for name in EXPLORERS if name not in ("MethodComparison", "DrawerExplorer")]
+    light = [name for name in EXPLORERS if name != "DrawerExplorer"]
     script = (
         "import sys, ipwmeta_widgets as iw; assert 'matplotlib' not in sys.modules;"
         f"[getattr(iw, name)() for name in {light}];"

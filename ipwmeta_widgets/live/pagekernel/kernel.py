@@ -16,8 +16,8 @@ import comm
 from comm.base_comm import BaseComm
 from IPython.core.displayhook import DisplayHook
 from IPython.core.displaypub import DisplayPublisher
+from IPython.core.history import DummyDB, HistoryManager
 from IPython.core.interactiveshell import InteractiveShell
-from traitlets.config import Config
 
 Message = dict[str, Any]
 
@@ -29,8 +29,7 @@ class Kernel:
         self._send = send
         self._parent: Message = {"header": {}}
         self._numbers = itertools.count()
-        config = Config({"HistoryManager": {"enabled": False}})
-        self.shell = _Shell.instance(config=config, displayhook_class=_Result, display_pub_class=_Display)
+        self.shell = _Shell.instance(displayhook_class=_Result, display_pub_class=_Display)
         self.shell.kernel = self
         comm.create_comm = _Comm
         sys.stdout, sys.stderr = _Stream("stdout"), _Stream("stderr")
@@ -110,8 +109,16 @@ def _publish(kind: str, content: Message, **options: Any) -> None:
     _Shell.instance().kernel.publish(kind, content, **options)
 
 
+class _History(HistoryManager):
+    db = DummyDB()  # in place of a trait whose check would load SQLite
+
+
 class _Shell(InteractiveShell):
     kernel: Kernel
+
+    def init_history(self) -> None:
+        """Keep the history in memory alone."""
+        self.history_manager = _History(shell=self, parent=self, enabled=False)
 
     def init_completer(self) -> None:
         """Do without completion, which the page does not offer."""

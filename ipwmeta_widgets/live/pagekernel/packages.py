@@ -20,7 +20,14 @@ from typing import Any
 # Off the library path, where a library would be known by its full path. Extensions ask for its bare name.
 _LIBRARIES = {"scipy": Path("/shared-libraries/libopenblas.so")}
 # scipy.special and IPython import these large modules without using them. They load on first use.
-_LAZY = ("scipy.linalg", "numpy.f2py", "numpy.testing", "numpy.polynomial", "sqlite3", "stack_data")
+_LAZY = (
+    "scipy.linalg",
+    "scipy._lib.array_api_compat.numpy",
+    "numpy.f2py",
+    "numpy.testing",
+    "sqlite3",
+    "stack_data",
+)
 
 
 def defer_functions(name: str, *functions: str) -> None:

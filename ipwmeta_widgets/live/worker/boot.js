@@ -40,12 +40,12 @@ function symbolSettler({ GOT: symbols }) {
 // needs, and `send` takes replies.
 function startKernel({ pyodide, files }, { mount, send }) {
   const start = pyodide.runPython(`
-import importlib, sys
+import sys
 from pyodide.ffi import to_js
 
 def start(fetch, mount, send):
     sys.dont_write_bytecode = False
-    importlib.invalidate_caches()
+    sys.path_importer_cache.clear()  # as importlib.invalidate_caches would, but with no imports
     import pagekernel
 
     kernel = pagekernel.start(fetch, mount, lambda text, buffers: send(text, to_js(buffers)))

@@ -3,7 +3,7 @@ class Files {
   // `opened` is told the path of each file that Python opens.
   constructor(module, opened) {
     this.module = module;
-    this.folders = new Map();
+    this.folders = new Map([["", module.FS.root]]);
     const { FS } = module;
     const open = FS.open;
     FS.open = (...request) => {
@@ -22,8 +22,7 @@ class Files {
 
   // Add an archive's member, unless its path is taken. `archive` gives the archive's bytes.
   add(member, archive) {
-    const cut = member.path.lastIndexOf("/");
-    const [folder, name] = [this.folder(member.path.slice(0, cut)), member.path.slice(cut + 1)];
+    const [folder, name] = this.place(member.path);
     if (Object.hasOwn(folder.contents, name)) return;
     const node = this.module.MEMFS.createNode(folder, name, 0o100644, 0);
     // Python trusts bytecode if its source has the same date as before, so the date stands for the contents.
@@ -60,10 +59,17 @@ class Files {
     node.contents = deflated ? this.inflate(bytes, size) : bytes;
   }
 
+  // A path's folder, which is made if need be, and its name there.
+  place(path) {
+    const cut = path.lastIndexOf("/");
+    return [this.folder(path.slice(0, cut)), path.slice(cut + 1)];
+  }
+
   folder(path) {
     if (!this.folders.has(path)) {
-      this.module.FS.mkdirTree(path);
-      this.folders.set(path, this.module.FS.lookupPath(path).node);
+      const [parent, name] = this.place(path);
+      const exists = Object.hasOwn(parent.contents, name);
+      this.folders.set(path, exists ? parent.contents[name] : this.module.MEMFS.createNode(parent, name, 0o40777, 0));
     }
     return this.folders.get(path);
   }

@@ -39,13 +39,13 @@ async function startFrom(store, settings) {
     store.read(bytecode).then((bytes) => bytes && openPack(bytes)),
   ]);
   postMessage({ progress: "Starting Python…" });
+  postMessage({ ready: true }); // the page connects meanwhile, and its messages wait their turn
   addPackages(python.files);
   if (kept) python.files.addPack(kept);
   const handle = startKernel(python, {
     mount: (module) => source.mount(python.files, module),
     send: (text, buffers) => postMessage({ text, buffers }),
   });
-  postMessage({ ready: true });
   return { handle, saveBytecode: bytecodeSaver(python, kept, (pack) => store.write(bytecode, pack)) };
 }
 

@@ -6,6 +6,7 @@ import * as theme from "./theme.js";
 const BOOK = new URL("../../", import.meta.url).href;
 const FETCH_LIMIT_MS = 10_000;
 const SAVE_AFTER_MS = 100;
+const SLOW_MS = 150;
 
 const shellOf = (page) => page.querySelector("meta[name=ipw-shell]")?.content;
 const pageOf = (url) => url.pathname + url.search;
@@ -78,7 +79,10 @@ function onTraversal() {
 function setTurning(control) {
   turning?.abort();
   turning = control;
-  document.documentElement.style.cursor = control ? "progress" : "";
+  // A change of cursor restyles the whole page, so a quick turn goes without.
+  const { style } = document.documentElement;
+  style.cursor = "";
+  if (control) setTimeout(() => turning === control && (style.cursor = "progress"), SLOW_MS);
 }
 
 async function turn(url, { traversal = false } = {}) {
