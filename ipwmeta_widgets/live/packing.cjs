@@ -96,15 +96,16 @@ function writePart(name, files) {
   return { [write(name, Buffer.concat(files.map(({ bytes }) => bytes)))]: rowsOf(files) };
 }
 
-// Cut a zip into parts without inflating it. Neighbours in a package tend to be imported together.
+// Cut a zip into parts without inflating it, and deflate what it only stores. Neighbours in a package tend to be imported together.
 function writeParts(name) {
   const zip = zips.get(name);
   const parts = [[]];
   let filled = 0;
   for (const member of zipMembers(name, zip)) {
-    if (filled && filled + member.length > PART_BYTES) filled = (parts.push([]), 0);
-    parts.at(-1).push({ ...member, bytes: stored(zip, member) });
-    filled += member.length;
+    const bytes = member.deflated ? stored(zip, member) : zlib.deflateRawSync(stored(zip, member));
+    if (filled && filled + bytes.length > PART_BYTES) filled = (parts.push([]), 0);
+    parts.at(-1).push({ ...member, bytes, deflated: true });
+    filled += bytes.length;
   }
   return Object.assign({}, ...parts.map((files) => writePart(name, files)));
 }

@@ -4,6 +4,7 @@ import gzip
 import json
 import os
 import subprocess
+from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
@@ -114,6 +115,34 @@ def test_no_control_waits_for_a_download_and_a_figure_waits_for_one(site, new_re
     output = reader.run("import ipwmeta.plots\nipwmeta.plots.forest(ipwmeta.datasets.clopidogrel());")
     expect(output.locator("img")).to_be_visible()
     assert downloads(site) == ["matplotlib"]
+
+
+@pytest.mark.parametrize(
+    ("module", "expression"),
+    [
+        ("special", "ellip_harm(5, 8, 2, 2, 2.5)"),
+        ("optimize", "leastsq(lambda x: [x[0] - 2, x[0] - 4], [0.0])[0][0]"),
+        ("linalg", "eigvalsh([[2, 1], [1, 2]])[1]"),
+    ],
+)
+def test_openblas_comes_with_its_first_use(site, new_reader, module, expression):
+    reader = new_reader(site)
+    reader.open("toy")
+    assert "openblas" not in downloads(site)
+    printed = reader.run(f"import scipy.{module}\nprint(float(scipy.{module}.{expression}))")
+    native = eval(expression, vars(import_module(f"scipy.{module}")))
+    assert float(printed.inner_text()) == pytest.approx(native, rel=1e-7)  # leastsq stops at 1.5e-8
+    assert downloads(site).count("openblas") == 1
+
+
+def test_a_failed_download_of_openblas_can_be_tried_again(site, new_reader):
+    reader = new_reader(site)
+    reader.open("toy")
+    code = "import scipy.optimize\nprint(round(scipy.optimize.minimize(lambda x: (x[0] - 2) ** 2, [0]).x[0]))"
+    site.refused.append("openblas")
+    expect(reader.run(code)).to_contain_text("Could not download")
+    site.refused.clear()
+    expect(reader.run(code)).to_have_text("2")
 
 
 def test_deferred_and_bundled_packages_work(site, new_reader):

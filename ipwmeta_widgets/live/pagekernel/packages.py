@@ -4,21 +4,16 @@ Pyodide's own loader unpacks whole packages and links every extension in them, w
 means over a hundred that the book never calls.
 """
 
-import contextlib
-import ctypes
 import os
 import sys
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import LazyLoader
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-# Off the library path, where a library would be known by its full path. Extensions ask for its bare name.
-_LIBRARIES = {"scipy": Path("/shared-libraries/libopenblas.so")}
 # scipy.special and IPython import these large modules without using them. They load on first use.
 _LAZY = (
     "scipy.linalg",
@@ -47,7 +42,8 @@ class PackageFinder:
     """Python's usual search for a module, with the downloads that it needs.
 
     `mount` takes a top-level module, adds the files of any packages that it needs, and says whether
-    there were any. `fetch` gets a file's contents. Opening it would too, but could not say why it failed.
+    there were any. `fetch` gets a file's contents, and links any library that it needs. Opening the file
+    would get them too, but could not say why that failed.
     """
 
     def __init__(self, fetch: Callable[[str], None], mount: Callable[[str], bool]) -> None:
@@ -60,17 +56,26 @@ class PackageFinder:
         spec = PathFinder.find_spec(name, path, target)
         if spec is None or spec.loader is None or spec.origin is None:
             return spec
-        if library := _LIBRARIES.get(name):
-            with contextlib.chdir(library.parent):
-                ctypes.CDLL(library.name)
         if name in _LAZY:
-            spec.loader = LazyLoader(spec.loader)
+            spec.loader = LazyLoader(_Retrying(name, spec.origin))
         elif spec.origin.startswith(sys.prefix + "lib/"):
             # The source is not read if there is bytecode.
             _download(
                 self.fetch, spec.cached if spec.cached and os.access(spec.cached, os.F_OK) else spec.origin
             )
         return spec
+
+
+class _Retrying(SourceFileLoader):
+    """Lets a lazy module load again after a failed download, which would otherwise leave it half made."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        try:
+            super().exec_module(module)
+        except BaseException:
+            module.__class__ = ModuleType
+            LazyLoader(self).exec_module(module)
+            raise
 
 
 def _download(action: Callable[[str], Any], name: str) -> Any:

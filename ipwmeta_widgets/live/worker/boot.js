@@ -36,6 +36,23 @@ function symbolSettler({ GOT: symbols }) {
   };
 }
 
+// scipy.special is linked to OpenBLAS for one routine, which only its ellipsoidal harmonics call. So the library is
+// fetched and linked at that call, or for another of scipy's extensions. Returns a function to tell of each import.
+function deferOpenBlas(files) {
+  const { FS, LDSO, newDSO, loadDynamicLibrary } = files.module;
+  const [name, path] = ["libopenblas.so", "/shared-libraries/libopenblas.so"];
+  const placeholder = newDSO(name, undefined, { dstevr_: (...values) => link().dstevr_(...values) });
+  function link() {
+    if (LDSO.loadedLibsByName[name] === placeholder) {
+      files.fetch(path);
+      delete LDSO.loadedLibsByName[name];
+      loadDynamicLibrary(name, { global: true, nodelete: true, fs: { findObject: () => true, readFile: () => FS.readFile(path) } });
+    }
+    return LDSO.loadedLibsByName[name].exports;
+  }
+  return (imported) => /\/scipy\/(?!special\/|_lib\/).*\.so$/.test(imported) && link();
+}
+
 // Returns the function that answers a message. `mount` adds the packages that a top-level module
 // needs, and `send` takes replies.
 function startKernel({ pyodide, files }, { mount, send }) {
@@ -52,5 +69,6 @@ def start(fetch, mount, send):
     return lambda text, buffers: kernel.handle(text, buffers.to_py())
 
 start`, { globals: pyodide.toPy({}) });
-  return start((path) => files.fetch(path), mount, send);
+  const importing = deferOpenBlas(files);
+  return start((path) => void (files.fetch(path), importing(path)), mount, send);
 }
