@@ -5,28 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 from ipwmeta import datasets
 from ipwmeta._version import __version__
-from ipwmeta.averaging import ModelAverageFit, SelectionPrior, model_average
-from ipwmeta.comparators import (
-    BiasBoundFit,
-    CopasFit,
-    EggerTest,
-    FunnelLineFit,
-    PetPeeseFit,
-    PrestonFit,
-    RegistryCopasFit,
-    StepModelFit,
-    TrimAndFillFit,
-    bias_bound,
-    copas,
-    copas_sensitivity,
-    egger,
-    observed_selection,
-    pet_peese,
-    preston,
-    registry_copas,
-    step_model,
-    trim_and_fill,
-)
 from ipwmeta.comparison import compare, format_comparison
 from ipwmeta.diagnostics import Diagnostics, diagnose, leave_one_out
 from ipwmeta.effects import hedges_g, log_odds_ratio, log_risk_ratio, mean_difference, risk_difference
@@ -74,6 +52,28 @@ from ipwmeta.weighting.fit import IPWFit
 from ipwmeta.weighting.profile import RidgeProfile, ridge_profile
 
 if TYPE_CHECKING:
+    from ipwmeta.averaging import ModelAverageFit, SelectionPrior, model_average
+    from ipwmeta.comparators import (
+        BiasBoundFit,
+        CopasFit,
+        EggerTest,
+        FunnelLineFit,
+        PetPeeseFit,
+        PrestonFit,
+        RegistryCopasFit,
+        StepModelFit,
+        TrimAndFillFit,
+        bias_bound,
+        copas,
+        copas_sensitivity,
+        egger,
+        observed_selection,
+        pet_peese,
+        preston,
+        registry_copas,
+        step_model,
+        trim_and_fill,
+    )
     from ipwmeta.io import InputWarning, read_registry, read_studies
 
 __all__ = [
@@ -162,15 +162,18 @@ __all__ = [
     "with_missed_trials",
 ]
 
+# Imported on first use, since every import delays a live page.
+_LATER = ("comparators", "averaging", "io", "plots")
+
 
 def __getattr__(name: str) -> Any:
-    """Import the figures and the file readers on first use, since every import delays a live page."""
-    if name in ("io", "plots"):
+    if name in _LATER:
         return import_module(f"ipwmeta.{name}")
-    if name in ("InputWarning", "read_registry", "read_studies"):
-        return getattr(import_module("ipwmeta.io"), name)
-    raise AttributeError(f"module 'ipwmeta' has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module 'ipwmeta' has no attribute {name!r}")
+    home = next(package for package in map(__getattr__, _LATER) if name in package.__all__)
+    return globals().setdefault(name, getattr(home, name))
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__, "io", "plots"})
+    return sorted({*globals(), *__all__, *_LATER})

@@ -7,18 +7,9 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from typing import Any
 
-from ipwmeta.averaging import model_average
-from ipwmeta.comparators import (
-    bias_bound,
-    copas,
-    pet_peese,
-    preston,
-    registry_copas,
-    step_model,
-    trim_and_fill,
-)
 from ipwmeta.random_effects import dersimonian_laird
 from ipwmeta.restricted_likelihood import reml
 from ipwmeta.results import format_interval, format_number
@@ -85,6 +76,13 @@ class Estimator:
         """Fit `studies` with those of the `settings` that are given and that the method takes."""
         given = {name: settings[name] for name in self.options if settings.get(name) not in (None, "")}
         return self.function(studies, **given)
+
+
+def _later(package: str, function: str) -> Callable[..., Any]:
+    """Stand for a function whose package is imported when it is first called. Most live pages need none."""
+    return lambda studies, **options: getattr(import_module(f"ipwmeta.{package}"), function)(
+        studies, **options
+    )
 
 
 def _left_out(fit: Any) -> str:
@@ -160,7 +158,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Trim-and-fill",
-            trim_and_fill,
+            _later("comparators", "trim_and_fill"),
             family=_PUBLISHED_ONLY,
             parameters=("mu",),
             remark=lambda fit: f"Trials filled in: {fit.n_filled}.",
@@ -172,7 +170,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "PET-PEESE",
-            pet_peese,
+            _later("comparators", "pet_peese"),
             family=_PUBLISHED_ONLY,
             interval="t",
             parameters=("mu",),
@@ -184,7 +182,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Step model",
-            step_model,
+            _later("comparators", "step_model"),
             family=_PUBLISHED_ONLY,
             remark=_step_weight,
             in_words="a selection model with a step at a one-sided p-value of 0.025 (Vevea and Hedges, 1995)",
@@ -193,7 +191,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Preston",
-            preston,
+            _later("comparators", "preston"),
             family=_PUBLISHED_ONLY,
             options=("selection",),
             selections=one_parameter_functions,
@@ -205,7 +203,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Copas",
-            copas,
+            _later("comparators", "copas"),
             family=_WITH_REGISTRY,
             options=("p",),
             selections=lambda: ["2-probit"],
@@ -219,7 +217,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Registry Copas",
-            registry_copas,
+            _later("comparators", "registry_copas"),
             family=_WITH_REGISTRY,
             interval="profile",
             parameters=("mu",),
@@ -231,7 +229,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Bias bound",
-            bias_bound,
+            _later("comparators", "bias_bound"),
             family=_WITH_REGISTRY,
             interval="widened",
             parameters=("mu",),
@@ -254,7 +252,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Model average",
-            model_average,
+            _later("averaging", "model_average"),
             family=_WITH_REGISTRY,
             interval="credible",
             remark=lambda fit: "Our extension, not peer reviewed.",

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ipwmeta._checks import Array
-from ipwmeta.averaging import Curves, ModelAverageFit
 from ipwmeta.errors import InputError
 from ipwmeta.plots import axes, curves, forests, style
 from ipwmeta.plots.forests import Row
@@ -17,6 +16,8 @@ from ipwmeta.weighting.fit import IPWFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from ipwmeta.averaging import Curves, ModelAverageFit
 
 #: How many curves are drawn to stand for a whole distribution of them.
 STRANDS = 40
@@ -44,6 +45,8 @@ def plausible_curves(
     -------
     Axes
     """
+    from ipwmeta.averaging import ModelAverageFit
+
     studies = axes.require(fit, ModelAverageFit, "plausible_curves", "model_average").studies
     pen = axes.start(ax, (6.0, 4.3))
     curves.frame(pen, curves.t_limits(studies), studies.direction)
@@ -71,6 +74,8 @@ def missing_results(fit: ModelAverageFit, *, level: float = 0.95, ax: Axes | Non
     -------
     Axes
     """
+    from ipwmeta.averaging import ModelAverageFit
+
     studies = axes.require(fit, ModelAverageFit, "missing_results", "model_average").studies
     if not studies.n_unpublished:
         raise InputError("No trial is unpublished, so there is no missing result to draw.")

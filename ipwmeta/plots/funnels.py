@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import ndtri
 
 from ipwmeta._checks import Array
-from ipwmeta.comparators import egger
 from ipwmeta.measures import MEASURES, Measure
 from ipwmeta.plots import axes, style, tips
 from ipwmeta.plots.axes import Limits, shown
@@ -87,6 +86,8 @@ def egger_regression(studies: Studies, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
     """
+    from ipwmeta.comparators import egger
+
     test = egger(studies)
     pen = axes.start(ax)
     egger_frame(pen, 1.08 / studies.se.min(), axes.padded(0, studies.t, test.intercept, margin=0.12))

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ipwmeta._checks import Array
-from ipwmeta.comparators import PetPeeseFit, RegistryCopasFit, StepModelFit
 from ipwmeta.plots import axes, curves, funnels, style, tips
 from ipwmeta.plots.axes import Limits
 from ipwmeta.plots.pen import Pen
@@ -17,6 +16,8 @@ from ipwmeta.studies import Studies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from ipwmeta.comparators import PetPeeseFit, RegistryCopasFit, StepModelFit
 
 PET = style.PET_PEESE.but(width=1.8, dash=(), layer=3.2)
 PEESE = style.PET_PEESE.but(width=1.8, marker="o", layer=3.2)
@@ -47,6 +48,8 @@ def pet_peese_lines(fit: PetPeeseFit, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
     """
+    from ipwmeta.comparators import PetPeeseFit
+
     studies = axes.require(fit, PetPeeseFit, "pet_peese_lines", "pet_peese").studies
     pen = axes.start(ax, (6.0, 4.4))
     limits = funnels.funnel_limits(studies, [fit.pet.mu, fit.peese.mu])
@@ -71,6 +74,8 @@ def step_histogram(fit: StepModelFit, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
     """
+    from ipwmeta.comparators import StepModelFit
+
     studies = axes.require(fit, StepModelFit, "step_histogram", "step_model").studies
     pen = axes.start(ax)
     histogram_frame(pen, studies)
@@ -94,6 +99,8 @@ def chance_by_size(fit: RegistryCopasFit, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
     """
+    from ipwmeta.comparators import RegistryCopasFit
+
     studies = axes.require(fit, RegistryCopasFit, "chance_by_size", "registry_copas").studies
     pen = axes.start(ax)
     size_frame(pen, size_limits(studies))

@@ -262,6 +262,17 @@ def test_a_panels_png_and_axes_follow_the_slider_once_asked_for():
     assert len(_instances) == widgets_before
 
 
+def test_the_other_methods_are_imported_on_first_use():
+    script = (
+        "import sys, ipwmeta as im, ipwmeta_widgets as iw; iw.SimulationExplorer(); iw.SelectionExplorer();"
+        "assert not {'ipwmeta.comparators', 'ipwmeta.averaging'} & set(sys.modules);"
+        "assert im.comparators.copas_fit.copas is im.copas;"
+        "assert im.model_average is im.averaging.model_average;"
+        "assert not hasattr(im, 'nothing'); from ipwmeta import *"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
 def test_explorers_import_only_what_they_need():
     light = [name for name in EXPLORERS if name != "DrawerExplorer"]
     script = (
