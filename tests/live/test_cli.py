@@ -1,4 +1,6 @@
+import ast
 import sys
+import threading
 from collections import defaultdict
 
 import pytest
@@ -24,6 +26,19 @@ def test_copy_gives_every_notebook_and_never_overwrites(tmp_path, capsys, monkey
     assert (target / worked).read_text() == "my answers"
     assert (target / lost).read_bytes() == notebooks[lost]
     assert worked in capsys.readouterr().out
+
+
+def test_copy_parses_code_in_one_thread(tmp_path, monkeypatch):
+    threads, parse = set(), ast.parse
+
+    def noted(*arguments, **options):
+        threads.add(threading.current_thread())
+        return parse(*arguments, **options)
+
+    monkeypatch.setattr(ast, "parse", noted)
+    monkeypatch.setattr(copying, "evaluate", lambda *_: defaultdict(str))
+    assert main(["copy", str(tmp_path)]) == 0
+    assert threads == {threading.current_thread()}
 
 
 @pytest.mark.parametrize("command", [["serve"], ["build", "site"], ["check"]])

@@ -32,8 +32,11 @@ def copy_notebooks(source: Path, target: Path) -> tuple[list[Path], list[Path]]:
     if not os.path.lexists(target / WHEEL):
         _create(target / WHEEL, wheel())
 
+    # Not in the threads: in some releases of Python 3.11, two calls of ast.parse at once can fail.
+    plans = {page: plan(book.notebooks[page]["cells"], book.expressions[page]) for page in wanted}
+
     def copy(page: Path) -> bool:
-        values = evaluate(page.name, plan(book.notebooks[page]["cells"], book.expressions[page]))
+        values = evaluate(page.name, plans[page])
         return _create(copies[page], book.copy(page, lambda *place: values[place], missing))
 
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_WORKERS))
