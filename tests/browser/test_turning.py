@@ -50,10 +50,13 @@ assert not [each for each in gc.get_objects() if type(each) in (ipywidgets.FileU
 print("tidy")"""
 
 COUNT = """\
-import gc, json, ipywidgets
-gc.collect()
-everything = gc.get_objects()
-print(json.dumps([len(everything), sum(ipywidgets.Widget in type(each).__mro__ for each in everything)]))"""
+import asyncio, gc, json, ipywidgets
+counts = []
+for _ in range(5):  # a message that the kernel is still sending holds some dozens of objects
+    await asyncio.sleep(0.1)
+    gc.collect()
+    counts.append(len(gc.get_objects()))
+print(json.dumps([min(counts), sum(ipywidgets.Widget in type(each).__mro__ for each in gc.get_objects())]))"""
 
 
 @pytest.fixture(scope="module")
