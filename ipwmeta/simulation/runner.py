@@ -18,7 +18,7 @@ from ipwmeta.simulation.design import table_name
 from ipwmeta.simulation.methods import Method, default_methods
 from ipwmeta.simulation.replicates import Block, Records, require_method, run_block
 from ipwmeta.simulation.scenario import Scenario, require_scenario
-from ipwmeta.simulation.summary import summary_rows
+from ipwmeta.simulation.summary import summarise
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -203,7 +203,7 @@ def _compute(
 def _table(scenario: Scenario, method: Method, records: Records) -> pd.DataFrame:
     import pandas as pd
 
-    summary = pd.DataFrame(summary_rows(scenario, records))
+    summary = summarise(scenario, records)
     keys = {
         "table": [table_name(scenario, parameter) for parameter in summary["parameter"]],
         "parameter": summary.pop("parameter"),

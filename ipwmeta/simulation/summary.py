@@ -20,7 +20,7 @@ CSV_FORMAT = 1
 _NO_ROOT = [Status.NO_ROOT, Status.NO_ROOT_AT_BOUND, Status.STOPPED_EARLY]
 
 
-def summarise(scenario: Scenario, replicates: pd.DataFrame) -> pd.DataFrame:
+def summarise(scenario: Scenario, replicates: pd.DataFrame | Records) -> pd.DataFrame:
     """Summarise the result of `run_replicates`, with a row for each parameter and interval.
 
     Returns

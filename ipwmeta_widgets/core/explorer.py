@@ -13,7 +13,7 @@ from ipwmeta_widgets.core import layout, markup
 from ipwmeta_widgets.core.controls import Action, Tick, is_away, is_shown, put_away, show, styled
 from ipwmeta_widgets.core.markup import div
 from ipwmeta_widgets.core.panel import Panel
-from ipwmeta_widgets.core.table import Table
+from ipwmeta_widgets.core.table import for_reader
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Explorer(widgets.VBox):
     @property
     def result(self) -> Any:
         """The fit or the DataFrame that is shown, or None while the setting is impossible."""
-        return self._result.frame() if isinstance(self._result, Table) else self._result
+        return for_reader(self._result)
 
     @property
     def running(self) -> bool:

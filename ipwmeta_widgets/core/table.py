@@ -33,3 +33,8 @@ class Table:
 
         frame = pd.DataFrame(self.records)
         return frame if self.studies is None else self.studies.stamp(frame)
+
+
+def for_reader(result: Any) -> Any:
+    """Return a table as its DataFrame, and any other result as it is."""
+    return result.frame() if isinstance(result, Table) else result

@@ -9,7 +9,7 @@ from typing import Any
 from ipwmeta_widgets.core import words
 from ipwmeta_widgets.core.controls import is_away, is_shown
 from ipwmeta_widgets.core.explorer import Explorer
-from ipwmeta_widgets.core.table import Table
+from ipwmeta_widgets.core.table import Table, for_reader
 
 # Not the digits of a name ("1-logit"), or of a place in a text ("Chapter 7", "et al. (2023)").
 _NUMBER = re.compile(
@@ -44,7 +44,7 @@ class Screen:
     @property
     def result(self) -> Any:
         """The explorer's result."""
-        return self._result.frame() if isinstance(self._result, Table) else self._result
+        return for_reader(self._result)
 
     @property
     def rows(self) -> dict[str, SimpleNamespace]:

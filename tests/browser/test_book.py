@@ -10,7 +10,7 @@ import ipwmeta as im
 from audit import serious_violations, too_wide_for_a_phone, unfold
 from ipwmeta_widgets import SelectionExplorer
 from ipwmeta_widgets.live.sources import book_source, pages
-from reader import LESSONS, SLIDERS, Served, explore_freely
+from reader import LESSONS, SLIDERS, Served, downloads, explore_freely
 from turning import turn_to
 
 PAGES = [path.stem for path in pages(book_source())]
@@ -120,25 +120,21 @@ for each in lessons:
 
 
 def test_no_page_opens_with_a_large_download_and_no_experiment_waits_for_any(book_site, new_reader):
-    def parts():
-        names = {path.rpartition("/")[2].partition("-")[0] for path in book_site.requested if ".bin" in path}
-        book_site.requested.clear()
-        return names
-
     reader = new_reader(book_site)
     chapters = [name for name in PAGES if name[0].isdigit()]
-    parts()
+    downloads(book_site)
     reader.open(chapters[0])
-    assert parts() == {"pyodide", "stdlib", "packages", "ipwmeta"}
+    assert set(downloads(book_site)) == {"pyodide", "stdlib", "packages", "ipwmeta"}
     for name in [*chapters, "lab", "slides"]:
         reader.visit(name) if name == "slides" else turn_to(reader, name)
         page = reader.go_live()
-        assert parts() <= ({"modules"} if "two-parameters" in name else set()), name  # for its contours
+        allowed = {"modules"} if "two-parameters" in name else set()  # for its contours
+        assert set(downloads(book_site)) <= allowed, name
         # Straight to the kernel, since a slide has no cell to type in.
         run = "async code => (await (await ipwLive.start()).kernel.execute(code, {signal: {}})).error"
         shown = page.locator(".ipw-output .ipw-lesson").count()
         assert page.evaluate(run, f"{PERFORM}\nassert len(lessons) == {shown}") is None, name
-        assert parts() == set(), name
+        assert downloads(book_site) == [], name
 
 
 def test_a_notice_and_a_verdict_can_be_read_in_the_dark(book_site, new_reader):

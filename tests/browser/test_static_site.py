@@ -16,7 +16,7 @@ import ipwmeta as im
 from explorer_book import EXPLORERS
 from ipwmeta.methods import METHODS
 from ipwmeta_widgets.live import pyodide
-from reader import BOOK_COMMAND, hosted
+from reader import BOOK_COMMAND, downloads, hosted
 
 TABLE = "import pandas\nprint(pandas.Series([1, 2, 3]).sum())"
 MOVE = """\
@@ -41,13 +41,6 @@ def site(toy_site):
     toy_site.requested.clear()
     yield toy_site
     toy_site.refused.clear()
-
-
-def downloads(site):
-    """Return the kinds of Python's files that were asked for since the last call."""
-    names = sorted(path.rpartition("/")[2].rpartition("-")[0] for path in site.requested if ".bin" in path)
-    site.requested.clear()
-    return names
 
 
 def file_at(site, url):

@@ -125,6 +125,13 @@ def hosted(site):
             server.shutdown()
 
 
+def downloads(site):
+    """Return the kinds of Python's files that were asked for since the last call."""
+    names = sorted(path.rpartition("/")[2].rpartition("-")[0] for path in site.requested if ".bin" in path)
+    site.requested.clear()
+    return names
+
+
 class Reader:
     """One reader's browser. `problems` collects script errors, missing files and outside requests.
 
