@@ -1,6 +1,6 @@
 """Record what a release offers and stores, as the pins that tests/promises holds later code to.
 
-Usage: python validation/record_release.py CHECKOUT
+Usage: python validation/record_release.py CHECKOUT [--version VERSION]
 
 CHECKOUT holds the released commit. Its own code writes tests/promises/releases/VERSION, which must not exist.
 """
@@ -82,7 +82,9 @@ def record_interfaces(root: Path, folder: Path) -> None:
     widgets = [
         path
         for path, facts in described.items()
-        if "controls" in facts.get("attributes", ()) and path != "ipwmeta_widgets:Explorer"
+        if "controls" in facts.get("attributes", ())
+        and names.accepts(facts["call"], "()")
+        and path != "ipwmeta_widgets:Explorer"
     ]
     write_json(folder / "exports.json", exports(root))
     write_json(folder / "names.json", described)
@@ -130,14 +132,16 @@ def main() -> None:
     """Record the checkout that the command line names."""
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("checkout", type=Path)
-    root = parser.parse_args().checkout.resolve()
+    parser.add_argument("--version", help="the release's name, if the checkout gives another")
+    args = parser.parse_args()
+    root = args.checkout.resolve()
     sys.path.insert(0, str(root))
     sys.dont_write_bytecode = True
     import ipwmeta
 
     if Path(ipwmeta.__file__).parents[1] != root:
         parser.error(f"{root} is not a checkout of ipwmeta.")
-    target = TESTS / "promises" / "releases" / ipwmeta.__version__
+    target = TESTS / "promises" / "releases" / (args.version or ipwmeta.__version__)
     if target.exists():
         parser.error(f"{target} exists, and a release is recorded only once.")
     with tempfile.TemporaryDirectory() as scratch:

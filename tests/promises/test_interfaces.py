@@ -9,6 +9,8 @@ from pkgutil import resolve_name
 from string import digits
 
 import pytest
+import yaml
+from packaging.version import Version
 from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace
 
@@ -28,6 +30,11 @@ def pins(release, name):
 def assert_kept(pinned, present):
     lost = list(names.losses(pinned, present))
     assert not lost, "\n".join(lost)
+
+
+def test_the_version_is_past_every_release(release):
+    assert Version(im.__version__) > Version(release.name)
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_bytes())["version"] == im.__version__
 
 
 def test_each_package_still_exports_its_names(release):
