@@ -1,9 +1,8 @@
 """Adjust a meta-analysis for publication bias with trial registries, after Huang et al. (2023)."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ipwmeta import datasets
+from ipwmeta import _lazy, datasets
 from ipwmeta._version import __version__
 from ipwmeta.comparison import compare, format_comparison
 from ipwmeta.diagnostics import Diagnostics, diagnose, leave_one_out
@@ -162,18 +161,14 @@ __all__ = [
     "with_missed_trials",
 ]
 
-# Imported on first use, since every import delays a live page.
-_LATER = ("comparators", "averaging", "io", "plots")
-
-
-def __getattr__(name: str) -> Any:
-    if name in _LATER:
-        return import_module(f"ipwmeta.{name}")
-    if name not in __all__:
-        raise AttributeError(f"module 'ipwmeta' has no attribute {name!r}")
-    home = next(package for package in map(__getattr__, _LATER) if name in package.__all__)
-    return globals().setdefault(name, getattr(home, name))
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__, *_LATER})
+__getattr__, __dir__ = _lazy.attach(
+    __name__,
+    {
+        "ipwmeta.averaging": "ModelAverageFit SelectionPrior model_average",
+        "ipwmeta.comparators": "BiasBoundFit CopasFit EggerTest FunnelLineFit PetPeeseFit PrestonFit "
+        "RegistryCopasFit StepModelFit TrimAndFillFit bias_bound copas copas_sensitivity egger "
+        "observed_selection pet_peese preston registry_copas step_model trim_and_fill",
+        "ipwmeta.io": "InputWarning read_registry read_studies",
+        "ipwmeta.plots": "",
+    },
+)

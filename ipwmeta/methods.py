@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from importlib import import_module
 from typing import Any
 
+from ipwmeta import _lazy
 from ipwmeta.random_effects import dersimonian_laird
 from ipwmeta.restricted_likelihood import reml
 from ipwmeta.results import format_interval, format_number
@@ -76,13 +76,6 @@ class Estimator:
         """Fit `studies` with those of the `settings` that are given and that the method takes."""
         given = {name: settings[name] for name in self.options if settings.get(name) not in (None, "")}
         return self.function(studies, **given)
-
-
-def _later(package: str, function: str) -> Callable[..., Any]:
-    """Stand for a function whose package is imported when it is first called. Most live pages need none."""
-    return lambda studies, **options: getattr(import_module(f"ipwmeta.{package}"), function)(
-        studies, **options
-    )
 
 
 def _left_out(fit: Any) -> str:
@@ -158,7 +151,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Trim-and-fill",
-            _later("comparators", "trim_and_fill"),
+            _lazy.function("ipwmeta.comparators:trim_and_fill"),
             family=_PUBLISHED_ONLY,
             parameters=("mu",),
             remark=lambda fit: f"Trials filled in: {fit.n_filled}.",
@@ -170,7 +163,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "PET-PEESE",
-            _later("comparators", "pet_peese"),
+            _lazy.function("ipwmeta.comparators:pet_peese"),
             family=_PUBLISHED_ONLY,
             interval="t",
             parameters=("mu",),
@@ -182,7 +175,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Step model",
-            _later("comparators", "step_model"),
+            _lazy.function("ipwmeta.comparators:step_model"),
             family=_PUBLISHED_ONLY,
             remark=_step_weight,
             in_words="a selection model with a step at a one-sided p-value of 0.025 (Vevea and Hedges, 1995)",
@@ -191,7 +184,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Preston",
-            _later("comparators", "preston"),
+            _lazy.function("ipwmeta.comparators:preston"),
             family=_PUBLISHED_ONLY,
             options=("selection",),
             selections=one_parameter_functions,
@@ -203,7 +196,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Copas",
-            _later("comparators", "copas"),
+            _lazy.function("ipwmeta.comparators:copas"),
             family=_WITH_REGISTRY,
             options=("p",),
             selections=lambda: ["2-probit"],
@@ -217,7 +210,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Registry Copas",
-            _later("comparators", "registry_copas"),
+            _lazy.function("ipwmeta.comparators:registry_copas"),
             family=_WITH_REGISTRY,
             interval="profile",
             parameters=("mu",),
@@ -229,7 +222,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Bias bound",
-            _later("comparators", "bias_bound"),
+            _lazy.function("ipwmeta.comparators:bias_bound"),
             family=_WITH_REGISTRY,
             interval="widened",
             parameters=("mu",),
@@ -252,7 +245,7 @@ METHODS: dict[str, Estimator] = {
         ),
         Estimator(
             "Model average",
-            _later("averaging", "model_average"),
+            _lazy.function("ipwmeta.averaging:model_average"),
             family=_WITH_REGISTRY,
             interval="credible",
             remark=lambda fit: "Our extension, not peer reviewed.",

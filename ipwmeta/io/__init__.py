@@ -1,6 +1,6 @@
 """Users' files and registry exports in. `analyze`, of `ipwmeta.report`, is offered here too."""
 
-from ipwmeta._moved import forward
+from ipwmeta import _lazy
 from ipwmeta.io import analysis as analysis
 from ipwmeta.io.errors import ChoiceNeededError, ColumnsError, InputWarning
 from ipwmeta.io.reading import read_studies
@@ -23,4 +23,4 @@ __all__ = [
     "read_studies",
 ]
 
-__getattr__ = forward(__name__, Analysis="ipwmeta.report", analyze="ipwmeta.report")
+__getattr__, __dir__ = _lazy.attach(__name__, {"ipwmeta.report": "Analysis analyze"})

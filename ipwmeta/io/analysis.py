@@ -1,8 +1,7 @@
 """A released address of what `ipwmeta.report.analysis` defines."""
 
-from ipwmeta._moved import forward
+from ipwmeta import _lazy
 
-__getattr__ = forward(
-    __name__,
-    **dict.fromkeys(("MAX_TRIALS", "Analysis", "analyze", "main_intervals"), "ipwmeta.report.analysis"),
+__getattr__, __dir__ = _lazy.attach(
+    __name__, {"ipwmeta.report.analysis": "MAX_TRIALS Analysis analyze main_intervals"}
 )

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ipwmeta import _checks
-from ipwmeta._moved import forward
+from ipwmeta import _lazy
 from ipwmeta.errors import InputError
 from ipwmeta.io.errors import warn
 from ipwmeta.io.registry.review import Registry, load_registry
@@ -18,9 +18,7 @@ from ipwmeta.io.trials.roles import RESULTS
 from ipwmeta.studies import DIRECTIONS, Studies
 
 # Released at this address.
-__getattr__ = forward(
-    __name__, **dict.fromkeys(("ColumnUse", "KnownTrial", "Reading"), "ipwmeta.io.trials.record")
-)
+__getattr__, __dir__ = _lazy.attach(__name__, {"ipwmeta.io.trials.record": "ColumnUse KnownTrial Reading"})
 
 
 def read_studies(

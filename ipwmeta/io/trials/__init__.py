@@ -1,8 +1,8 @@
 """From cells to `Studies`, with a record of how they were read."""
 
-from ipwmeta._moved import forward
+from ipwmeta import _lazy
 
 # Released at this address.
-__getattr__ = forward(
-    __name__, read_studies="ipwmeta.io.reading", MEASURE_CHOICES="ipwmeta.io.trials.options"
+__getattr__, __dir__ = _lazy.attach(
+    __name__, {"ipwmeta.io.reading": "read_studies", "ipwmeta.io.trials.options": "MEASURE_CHOICES"}
 )
