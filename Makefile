@@ -4,9 +4,10 @@ BIN := .venv/bin
 SITE ?= _build/site
 COPIES := _build/test-notebooks
 
-# Local copies of the downloaded data sets, and a tool that assembles Pyodide, where there are any.
-ifneq ($(wildcard ../shared/data),)
-export IPWMETA_DATA ?= $(abspath ../shared/data)
+# Third-party files (see docs/development.md), and a tool that assembles Pyodide, where there are any.
+IPWMETA_THIRD_PARTY ?= ../shared
+ifneq ($(wildcard $(IPWMETA_THIRD_PARTY)/data),)
+export IPWMETA_DATA ?= $(abspath $(IPWMETA_THIRD_PARTY)/data)
 endif
 ifneq ($(wildcard ../shared/tools/pyodide-dist),)
 LOCAL_PYODIDE := .cache/pyodide/.complete

@@ -7,6 +7,9 @@ import pytest
 
 OFFLINE = {"IPWMETA_OFFLINE": "1"}
 os.environ.update(OFFLINE)
+# The workers already fill the cores. They, and all that they start, inherit these.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session", autouse=True)

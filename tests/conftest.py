@@ -8,9 +8,10 @@ import matplotlib
 import pytest
 from hypothesis import settings
 
-# The workers already fill the cores. They, and all that they start, inherit these.
-os.environ.setdefault("OMP_NUM_THREADS", "1")
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from ipwmeta.datasets.sources import SOURCES
+
+THIRD_PARTY = Path(os.environ.get("IPWMETA_THIRD_PARTY") or Path(__file__).parents[2] / "shared").resolve()
+GROUPS = {"data": "Data sets", "reference": "Reference values", "samples": "Real exports"}
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -41,11 +42,31 @@ def pytest_collection_finish():
 
 
 @pytest.fixture(scope="session")
-def shared():
-    """The folder of other people's data and reference values, which the project does not ship."""
-    folder = Path(__file__).resolve().parents[2] / "shared"
-    if not folder.is_dir():
-        pytest.skip("needs the third-party data in ../shared")
+def third_party():
+    """A function that gives the path of a file which the project does not ship, or else skips the test."""
+
+    def find(name):
+        if not (THIRD_PARTY / name).exists():
+            group = GROUPS[name.partition("/")[0]]
+            pytest.skip(f"{group}: needs {name} in IPWMETA_THIRD_PARTY; see docs/development.md")
+        return THIRD_PARTY / name
+
+    return find
+
+
+@pytest.fixture
+def data_copies(third_party, monkeypatch):
+    """Make the loaders read the local copies of the downloaded data sets."""
+    for source in SOURCES.values():
+        third_party(f"data/{source.filename}")
+    monkeypatch.setenv("IPWMETA_DATA", str(third_party("data")))
+
+
+@pytest.fixture(scope="session")
+def pyodide_folder():
+    folder = Path(os.environ.get("IPWMETA_PYODIDE", "")).resolve()
+    if not (folder / "pyodide-lock.json").is_file():
+        pytest.skip("Pyodide: needs IPWMETA_PYODIDE to name its folder; see docs/development.md")
     return folder
 
 
@@ -61,9 +82,3 @@ def copies(pytestconfig, tmp_path_factory):
     folder = tmp_path_factory.mktemp("copies")
     copy_notebooks(book_source(), folder)
     return folder
-
-
-@pytest.fixture
-def data_copies(shared, monkeypatch):
-    """Make the loaders read the local copies of the downloaded data sets."""
-    monkeypatch.setenv("IPWMETA_DATA", str(shared / "data"))

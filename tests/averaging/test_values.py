@@ -19,8 +19,8 @@ def positive(*columns):
 
 @pytest.mark.usefixtures("data_copies")
 @pytest.mark.parametrize("name", ["clopidogrel", "antidepressants", *im.datasets.CIPRIANI_DRUGS])
-def test_reference_values(shared, name):
-    expected = pd.read_csv(shared / "reference" / "model_average.csv", index_col="data").loc[name]
+def test_reference_values(third_party, name):
+    expected = pd.read_csv(third_party("reference/model_average.csv"), index_col="data").loc[name]
     studies = (
         im.datasets.cipriani(name) if name in im.datasets.CIPRIANI_DRUGS else getattr(im.datasets, name)()
     )
@@ -36,8 +36,8 @@ def test_reference_values(shared, name):
 
 
 @pytest.mark.parametrize(("sex", "expected"), [("Males", 0.02), ("Females", 0.06)])
-def test_red_and_attractiveness(shared, sex, expected):
-    rows = pd.read_csv(shared / "data" / "dat.lehmann2018.csv").query("Gender == @sex")
+def test_red_and_attractiveness(third_party, sex, expected):
+    rows = pd.read_csv(third_party("data/dat.lehmann2018.csv")).query("Gender == @sex")
     shown, hidden = rows[rows.Source_Type == "Journal"], rows[rows.Source_Type != "Journal"]
     fit = im.model_average(
         positive(shown.yi, shown.vi**0.5, shown["Total.SampleSize"], hidden["Total.SampleSize"])

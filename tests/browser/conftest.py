@@ -7,7 +7,6 @@ IPWMETA_PYODIDE names a local Pyodide, which the tests of the static site need.
 import os
 import shlex
 import subprocess
-from pathlib import Path
 
 import pytest
 from filelock import FileLock
@@ -25,21 +24,18 @@ OPTIONS = shlex.split(os.environ.get("IPWMETA_BOOK_OPTIONS", ""))
 @pytest.fixture(scope="module")
 def browser():
     if not find_chromium():
-        pytest.skip("needs Chromium on the PATH")
+        pytest.skip("Browsers: needs Chromium on the PATH; see docs/development.md")
     with chromium() as browser:
         yield browser
 
 
 @pytest.fixture(scope="session")
-def static_site(tmp_path_factory):
+def static_site(pyodide_folder, tmp_path_factory):
     """A function that builds a static site with the given options, and gives its folder."""
-    pyodide = os.environ.get("IPWMETA_PYODIDE", "")
-    if not Path(pyodide, "pyodide-lock.json").is_file():
-        pytest.skip("needs IPWMETA_PYODIDE to name a folder with Pyodide 0.27.7")
 
     def build(*options):
         site = tmp_path_factory.mktemp("host") / "course"
-        subprocess.run([*BOOK_COMMAND, "build", site, "--pyodide", pyodide, *options], check=True)
+        subprocess.run([*BOOK_COMMAND, "build", site, "--pyodide", pyodide_folder, *options], check=True)
         return site
 
     return build

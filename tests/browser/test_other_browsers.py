@@ -24,7 +24,7 @@ FAILED = "return ipwLive.errors.length + document.querySelectorAll('.ipw-explore
 @pytest.fixture(params=PROGRAMS)
 def launch(request):
     if absent := [name for name in PROGRAMS[request.param] if not shutil.which(name)]:
-        pytest.skip(f"needs {', '.join(absent)} on the PATH")
+        pytest.skip(f"Browsers: needs {', '.join(absent)} on the PATH; see docs/development.md")
     return request.param
 
 

@@ -2,10 +2,8 @@
 
 import gzip
 import json
-import os
 import subprocess
 from importlib import import_module
-from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
@@ -251,13 +249,15 @@ def test_an_ipad_on_plain_http_without_storage(site, new_reader):
     reader.problems.clear()
 
 
-def test_with_no_pyodide_at_hand_it_alone_comes_from_its_cdn(static_site, toy_options, new_reader, tmp_path):
+def test_with_no_pyodide_at_hand_it_alone_comes_from_its_cdn(
+    pyodide_folder, toy_options, new_reader, tmp_path
+):
     """The browser is given local files in the CDN's name: no request leaves this machine."""
     subprocess.run([*BOOK_COMMAND, "build", tmp_path / "site", *toy_options], check=True)
     assert not list(tmp_path.rglob("*.bin"))
 
     def stand_in(route):
-        path = Path(os.environ["IPWMETA_PYODIDE"], route.request.url.removeprefix(pyodide.CDN))
+        path = pyodide_folder / route.request.url.removeprefix(pyodide.CDN)
         route.fulfill(path=path, headers={"Access-Control-Allow-Origin": "*"})
 
     with hosted(tmp_path / "site") as host:

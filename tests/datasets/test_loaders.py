@@ -78,8 +78,8 @@ def test_table_5():
     assert (len(table), table.p_value.count(), (table.note == "p < 0.001").sum()) == (13, 0, 8)
 
 
-def test_simulation_tables_are_the_printed_ones(shared):
-    expected = pd.read_csv(shared / "reference" / "paper_simulations.csv", dtype={"table": str})
+def test_simulation_tables_are_the_printed_ones(third_party):
+    expected = pd.read_csv(third_party("reference/paper_simulations.csv"), dtype={"table": str})
     expected = expected.fillna({"interval": "", "selection": ""})
     pd.testing.assert_frame_equal(datasets.paper_simulations(), expected, check_dtype=False)
 

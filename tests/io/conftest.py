@@ -2,5 +2,5 @@ import pytest
 
 
 @pytest.fixture
-def samples(shared):
-    return shared / "samples"
+def sample(third_party):
+    return lambda name: third_party(f"samples/{name}")

@@ -10,7 +10,6 @@ import sys
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 
 import pytest
 
@@ -170,8 +169,5 @@ def test_commands_that_tests_start_are_offline(variables):
     assert subprocess.check_output([sys.executable, "-c", code], env=variables) == b"1"
 
 
-def test_the_pinned_hashes_are_those_of_the_release():
-    folder = Path(os.environ.get("IPWMETA_PYODIDE", ""))
-    if not (folder / pyodide.LOCK).is_file():
-        pytest.skip("needs IPWMETA_PYODIDE to name a folder with Pyodide 0.27.7")
-    assert {name: sha256((folder / name).read_bytes()) for name in pyodide.RUNTIME} == pyodide.SHA256
+def test_the_pinned_hashes_are_those_of_the_release(pyodide_folder):
+    assert {name: sha256((pyodide_folder / name).read_bytes()) for name in pyodide.RUNTIME} == pyodide.SHA256

@@ -3,10 +3,8 @@
 import gzip
 import io
 import json
-import os
 import zipfile
 import zlib
-from pathlib import Path
 
 import pytest
 
@@ -14,18 +12,12 @@ from ipwmeta_widgets.live import packing, pyodide
 from ipwmeta_widgets.live.bundles import bundles
 from ipwmeta_widgets.live.runtime import runtime_files
 
-FOLDER = Path(os.environ.get("IPWMETA_PYODIDE", ""))
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.skipif(
-        not (FOLDER / pyodide.LOCK).is_file(), reason="needs IPWMETA_PYODIDE to name a folder with Pyodide"
-    ),
-]
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
-def site():
-    return runtime_files(FOLDER)
+def site(pyodide_folder):
+    return runtime_files(pyodide_folder)
 
 
 def checksums(site):
@@ -47,11 +39,11 @@ def checksums(site):
     return found
 
 
-def test_every_file_of_every_package_is_there_unchanged(site):
-    archives = pyodide.local_packages(FOLDER) | {
+def test_every_file_of_every_package_is_there_unchanged(site, pyodide_folder):
+    archives = pyodide.local_packages(pyodide_folder) | {
         name: io.BytesIO(zipped) for name, zipped in bundles().items()
     }
-    archives["stdlib"] = FOLDER / "python_stdlib.zip"
+    archives["stdlib"] = pyodide_folder / "python_stdlib.zip"
     folders = {"stdlib": "/lib/python3.12", "openblas": "/shared-libraries"}
     expected = {}
     for name, archive in archives.items():
@@ -67,6 +59,6 @@ def test_every_file_of_every_package_is_there_unchanged(site):
     assert [path.rpartition("/")[2] for path in found if len(found[path]) > 1] == ["fontlist.json"]
 
 
-def test_the_next_site_with_the_same_code_packs_nothing(site, monkeypatch):
+def test_the_next_site_with_the_same_code_packs_nothing(site, pyodide_folder, monkeypatch):
     monkeypatch.delattr(packing, "_make")
-    assert runtime_files(FOLDER) == site
+    assert runtime_files(pyodide_folder) == site

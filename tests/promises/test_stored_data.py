@@ -136,7 +136,9 @@ def test_exported_data_sets_load_from_ipwmeta_data(release, name, tmp_path, monk
             np.testing.assert_array_equal(found, np.array(numbers, dtype=float))
 
 
-def test_an_export_from_before_the_fdas_values_never_passes_for_them(release, shared, tmp_path, monkeypatch):
+def test_an_export_from_before_the_fdas_values_never_passes_for_them(
+    release, third_party, tmp_path, monkeypatch
+):
     folder = shutil.copytree(release / "datasets", tmp_path / "old")
     monkeypatch.setenv("IPWMETA_DATA", str(folder))
     monkeypatch.setenv("IPWMETA_OFFLINE", "1")
@@ -144,7 +146,7 @@ def test_an_export_from_before_the_fdas_values_never_passes_for_them(release, sh
     assert im.datasets.antidepressants("if-missing", values="fda").notice
     with pytest.raises(im.DataUnavailableError):
         im.datasets.antidepressants(values="fda")
-    shutil.copy(shared / "data" / "antidepressants.RData", folder)
+    shutil.copy(third_party("data/antidepressants.RData"), folder)
     assert im.datasets.antidepressants("if-missing", values="fda").name == "Antidepressants, FDA values"
 
 

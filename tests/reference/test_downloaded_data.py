@@ -10,8 +10,8 @@ from reviews import quiet_ipw
 pytestmark = pytest.mark.usefixtures("data_copies")
 
 
-def test_derived_antidepressant_sizes(shared):
-    expected = pd.read_csv(shared / "reference" / "antidepressant_sizes.csv")
+def test_derived_antidepressant_sizes(third_party):
+    expected = pd.read_csv(third_party("reference/antidepressant_sizes.csv"))
     studies = im.datasets.antidepressants()
     assert studies.n.tolist() == expected.n[expected.published == 1].tolist()
     assert studies.unpublished_n.tolist() == expected.n[expected.published == 0].tolist()
@@ -46,8 +46,8 @@ def test_lehmanns_sizes_add_up_to_the_totals_that_metadat_documents(raters, tota
 
 
 @pytest.mark.parametrize("drug", im.datasets.CIPRIANI_DRUGS)
-def test_cipriani_by_drug(shared, drug):
-    table = pd.read_csv(shared / "reference" / "cipriani_by_drug.csv", index_col="drug")
+def test_cipriani_by_drug(third_party, drug):
+    table = pd.read_csv(third_party("reference/cipriani_by_drug.csv"), index_col="drug")
     assert tuple(table.index) == im.datasets.CIPRIANI_DRUGS
     studies, expected = im.datasets.cipriani(drug), table.loc[drug]
     assert (studies.n_published, studies.n_unpublished) == (expected.published, expected.unpublished)

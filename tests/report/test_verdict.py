@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -88,8 +89,8 @@ def test_disagreement(weighted, average, changes, words):
     assert bool(caution) == bool(words)
 
 
-def test_a_collapsed_interval_decides_nothing(shared):
-    studies = im.read_studies(shared / "cases" / "dominant_trial.csv", direction="negative")
+def test_a_collapsed_interval_decides_nothing():
+    studies = im.read_studies(Path(__file__).parents[1] / "io/cases/dominant_trial.csv", direction="negative")
     analysis = im.io.analyze(studies, interval="sandwich", n_resamples=20, rng=1)
     assert analysis.adjusted[0].low > 1
     assert analysis.verdict.name == "inconclusive"

@@ -1,5 +1,7 @@
 """Fits and intervals that would mislead if nothing were said."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -61,13 +63,13 @@ def test_more_unpublished_trials_shrink_the_jackknife_and_it_says_so():
     assert_collapsed(review(T, 20), "asymptotic", "jackknife")
 
 
-def test_one_huge_trial_collapses_the_sandwich(shared):
-    studies = im.read_studies(shared / "cases" / "dominant_trial.csv", direction="negative")
+def test_one_huge_trial_collapses_the_sandwich():
+    studies = im.read_studies(Path(__file__).parents[1] / "io/cases/dominant_trial.csv", direction="negative")
     assert_collapsed(studies, "asymptotic")
 
 
-def test_so_does_a_real_one(shared):
-    table = pd.read_csv(shared / "data" / "dat.axfors2021.csv").query("hcq_cq == 'hcq'")
+def test_so_does_a_real_one(third_party):
+    table = pd.read_csv(third_party("data/dat.axfors2021.csv")).query("hcq_cq == 'hcq'")
     columns = ["hcq_arm_event", "hcq_arm_total", "control_arm_event", "control_arm_total"]
     effect, se, n = im.log_odds_ratio(*table[columns].to_numpy().T)
     shown = (table["Published"] == "Published").to_numpy()

@@ -106,7 +106,7 @@ def test_names_survive_an_editor_that_ignores_the_declared_encoding(encoding):
 
 
 @pytest.mark.parametrize(("outcome", "measure"), [("1.1", "OR"), ("1.2", "SMD")])
-def test_a_real_review_equals_its_csv_export(samples, outcome, measure):
-    ours = read(samples / "sheets" / "meta_Fleiss1993.rm5", outcome=outcome)
-    theirs = read(samples / "revman5_Fleiss1993_CR.csv", outcome=outcome, measure=measure)
+def test_a_real_review_equals_its_csv_export(sample, outcome, measure):
+    ours = read(sample("sheets/meta_Fleiss1993.rm5"), outcome=outcome)
+    theirs = read(sample("revman5_Fleiss1993_CR.csv"), outcome=outcome, measure=measure)
     pd.testing.assert_frame_equal(ours.to_frame(), theirs.to_frame())

@@ -11,11 +11,9 @@ REVMAN = ["revman5_Fleiss1993_CR.csv", "revmanweb_Fleiss1993-data-rows.csv", "re
 
 @pytest.mark.parametrize("name", REVMAN)
 @pytest.mark.parametrize(("number", "count", "measure"), [(1, 7, None), (2, 5, "MD")])
-def test_revman(samples, name, number, count, measure):
-    theirs = (
-        pd.read_csv(samples / REVMAN[0]).query("`Outcome Number` == @number and SE > 0").set_index("Name")
-    )
-    studies = im.read_studies(samples / name, direction="negative", outcome=f"1.{number}", measure=measure)
+def test_revman(sample, name, number, count, measure):
+    theirs = pd.read_csv(sample(REVMAN[0])).query("`Outcome Number` == @number and SE > 0").set_index("Name")
+    studies = im.read_studies(sample(name), direction="negative", outcome=f"1.{number}", measure=measure)
     assert (studies.n_published, studies.n_unpublished) == (count, 0)
     theirs = theirs.loc[list(studies.labels)]
     # RevMan 5 prints eight decimals.
@@ -24,8 +22,8 @@ def test_revman(samples, name, number, count, measure):
     np.testing.assert_array_equal(studies.n, theirs["Total 1"] + theirs["Total 2"])
 
 
-def test_the_archive_supplies_the_measure(samples):
-    assert im.read_studies(samples / REVMAN[2], direction="negative", outcome="1.2").measure == "SMD"
+def test_the_archive_supplies_the_measure(sample):
+    assert im.read_studies(sample(REVMAN[2]), direction="negative", outcome="1.2").measure == "SMD"
 
 
 def revman_rows(path):
@@ -35,8 +33,8 @@ def revman_rows(path):
 
 
 @pytest.mark.filterwarnings("ignore::ipwmeta.InputWarning")
-def test_cochrane_analyses_agree_with_revman(samples):
-    paths, refused = sorted((samples / "cochrane").glob("*.csv")), []
+def test_cochrane_analyses_agree_with_revman(sample):
+    paths, refused = sorted(sample("cochrane").glob("*.csv")), []
     for path in paths:
         theirs = revman_rows(path)
         try:
@@ -76,14 +74,14 @@ def test_cochrane_analyses_agree_with_revman(samples):
         ("major_dat.molloy2014.csv", {}, "Fisher z", 0.149598),
     ],
 )
-def test_sheets(samples, name, options, measure, mu):
-    studies = im.read_studies(samples / "sheets" / name, direction="negative", **options)
+def test_sheets(sample, name, options, measure, mu):
+    studies = im.read_studies(sample(f"sheets/{name}"), direction="negative", **options)
     # metafor's values, to six significant digits.
     assert (studies.measure, im.dersimonian_laird(studies).mu) == (measure, pytest.approx(mu, rel=5e-6))
 
 
-def test_a_sheet_of_many_treatments_asks_which(samples):
-    path = samples / "sheets" / "mi_continuous_wide.csv"
+def test_a_sheet_of_many_treatments_asks_which(sample):
+    path = sample("sheets/mi_continuous_wide.csv")
     theirs = pd.read_csv(path)
     with pytest.raises(im.io.ChoiceNeededError) as caught:
         im.read_studies(path, direction="negative")
