@@ -11,11 +11,11 @@ from ipwmeta.errors.encoding import spell_out_on_standard_streams
 from ipwmeta_widgets.live import BookError
 from ipwmeta_widgets.live.build import build_book, chosen_pages
 from ipwmeta_widgets.live.downloads import fetch_missing
+from ipwmeta_widgets.live.downloads.pyodide import local_packages
 from ipwmeta_widgets.live.kernels import SLOW_IMPORT
 from ipwmeta_widgets.live.notebooks import copy_notebooks
-from ipwmeta_widgets.live.pyodide import local_packages
-from ipwmeta_widgets.live.runtime import runtime_files
 from ipwmeta_widgets.live.site import page_files, write_site
+from ipwmeta_widgets.live.site.runtime import runtime_files
 from ipwmeta_widgets.live.sources import book_source
 
 

@@ -9,10 +9,10 @@ from sphinx.config import Config
 from sphinx.util import logging
 
 from ipwmeta_widgets.live.cells import WIDGET_VIEW
-from ipwmeta_widgets.live.citations import register_citation_style
+from ipwmeta_widgets.live.downloads.npm import copy_scripts
 from ipwmeta_widgets.live.moved import write_signposts
-from ipwmeta_widgets.live.sources import HERE
-from ipwmeta_widgets.live.vendor import copy_scripts
+from ipwmeta_widgets.live.sources import LIVE
+from ipwmeta_widgets.live.sphinx.citations import register_citation_style
 
 logger = logging.getLogger(__name__)
 
@@ -22,13 +22,13 @@ PLACEHOLDER = '<div class="ipw-preview ipw-placeholder">These controls appear wh
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
     register_citation_style()
-    app.setup_extension("ipwmeta_widgets.live.download_button")
-    app.setup_extension("ipwmeta_widgets.live.experiment_links")
-    app.setup_extension("ipwmeta_widgets.live.navigation")
-    app.setup_extension("ipwmeta_widgets.live.questions")
-    app.setup_extension("ipwmeta_widgets.live.reading")
-    app.setup_extension("ipwmeta_widgets.live.slides")
-    app.setup_extension("ipwmeta_widgets.live.unlisted")
+    app.setup_extension("ipwmeta_widgets.live.sphinx.download_button")
+    app.setup_extension("ipwmeta_widgets.live.sphinx.experiment_links")
+    app.setup_extension("ipwmeta_widgets.live.sphinx.navigation")
+    app.setup_extension("ipwmeta_widgets.live.sphinx.questions")
+    app.setup_extension("ipwmeta_widgets.live.sphinx.reading_aids")
+    app.setup_extension("ipwmeta_widgets.live.sphinx.slides")
+    app.setup_extension("ipwmeta_widgets.live.sphinx.unlisted")
     app.connect("config-inited", _configure)
     app.connect("doctree-read", _mark_cells)
     app.connect("html-page-context", _drop_unused_scripts, priority=900)
@@ -39,8 +39,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
 
 
 def _configure(app: Sphinx, config: Config) -> None:
-    config.html_static_path.append(str(HERE / "static"))
-    config.html_favicon = str(HERE / "static" / "favicon.svg")
+    config.html_static_path.append(str(LIVE / "browser" / "static"))
+    config.html_favicon = str(LIVE / "browser" / "static" / "favicon.svg")
     config.mathjax_path = "vendor/mathjax/tex-chtml.js"
 
 

@@ -12,7 +12,7 @@ from ipwmeta._extras import require
 from ipwmeta_widgets.live import BookError
 from ipwmeta_widgets.live.moved import present_name
 
-HERE = Path(__file__).resolve().parent
+LIVE = Path(__file__).resolve().parent
 
 
 def book_source() -> Path:
@@ -20,7 +20,7 @@ def book_source() -> Path:
 
     That is the copy shipped in the package, or else the checkout that the package runs from.
     """
-    for folder in (HERE / "_source", HERE.parents[1]):
+    for folder in (LIVE / "_source", LIVE.parents[1]):
         if (folder / "_toc.yml").is_file():
             return folder
     raise BookError("This installation of ipwmeta has no chapters. Install it again.")
@@ -72,7 +72,7 @@ def library_files() -> dict[str, Path]:
     """Return the code and data files of both packages, by their paths in an installation."""
     return {
         path.relative_to(package.parent).as_posix(): path
-        for package in (Path(ipwmeta.__file__).resolve().parent, HERE.parent)
+        for package in (Path(ipwmeta.__file__).resolve().parent, LIVE.parent)
         for path in sorted(package.rglob("*"))
         if path.is_file() and not {"__pycache__", "_source"} & set(path.relative_to(package).parts)
     }

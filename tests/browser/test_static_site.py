@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 import ipwmeta as im
 from explorer_book import EXPLORERS
 from ipwmeta.methods import METHODS
-from ipwmeta_widgets.live import pyodide
+from ipwmeta_widgets.live.downloads import pyodide
 from reader import BOOK_COMMAND, downloads, hosted
 
 TABLE = "import pandas\nprint(pandas.Series([1, 2, 3]).sum())"

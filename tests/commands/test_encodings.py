@@ -124,8 +124,10 @@ def test_warnings_and_errors_print(encoding):
 def test_every_symbol_in_a_message_has_a_spelling():
     """Patterns and tables of characters, which have no two words in a row, are not messages."""
     paths = [path for path in (ROOT / "ipwmeta").rglob("*.py") if "plots" not in path.parts]
+    live = (ROOT / "ipwmeta_widgets/live").rglob("*.py")
+    commands = [path for path in live if path.parent.name not in ("notebooks", "pagekernel")]
     with console("ascii"):
-        for path in [*paths, *(ROOT / "ipwmeta_widgets/live").glob("*.py")]:
+        for path in [*paths, *commands]:
             nodes = list(ast.walk(ast.parse(path.read_bytes())))
             docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
             for node in set(nodes) - docstrings:

@@ -3,7 +3,7 @@
 from pybtex.database import parse_string
 from pybtex.plugin import find_plugin
 
-from ipwmeta_widgets.live.citations import register_citation_style
+from ipwmeta_widgets.live.sphinx.citations import register_citation_style
 
 IN_ORDER = [
     r"{\'A}lvarez, A.",

@@ -4,13 +4,14 @@ import json
 
 import pytest
 
-from ipwmeta_widgets.live import BookError, pyodide, vendor
+from ipwmeta_widgets.live import BookError
+from ipwmeta_widgets.live.downloads import npm, pyodide
 
 
 def test_a_script_with_the_wrong_hash_is_not_unpacked(tmp_path):
     (tmp_path / "archive.tgz").write_bytes(b"something else")
     with pytest.raises(BookError, match="expected hash"):
-        vendor.unpack(vendor.PACKAGES[0], tmp_path / "archive.tgz", tmp_path / "out")
+        npm.unpack(npm.PACKAGES[0], tmp_path / "archive.tgz", tmp_path / "out")
     assert not (tmp_path / "out").exists()
 
 

@@ -16,7 +16,8 @@ import pytest
 from ipwmeta import datasets
 from ipwmeta.datasets import download, transfer
 from ipwmeta.datasets.sources import SOURCES
-from ipwmeta_widgets.live import cli, downloads, pyodide
+from ipwmeta_widgets.live import cli, downloads
+from ipwmeta_widgets.live.downloads import pyodide
 
 
 class Handler(BaseHTTPRequestHandler):

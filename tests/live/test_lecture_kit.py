@@ -98,7 +98,7 @@ def built(tmp_path_factory):
     texts["index"] = "```{toctree}\n" + "\n".join(texts) + "\n```"
     for name, text in texts.items():
         (folder / f"{name}.md").write_text(f"# Title\n\n{text}")
-    ours = [f"ipwmeta_widgets.live.{name}" for name in ("questions", "slides", "unlisted")]
+    ours = [f"ipwmeta_widgets.live.sphinx.{name}" for name in ("questions", "slides", "unlisted")]
     settings = {"extensions": ["myst_parser", *ours], "unlisted_pages": ["key"]}
     with docutils_namespace():
         Sphinx(folder, None, folder / "out", folder / "trees", "html", settings, None, said).build()

@@ -8,9 +8,10 @@ import zlib
 
 import pytest
 
-from ipwmeta_widgets.live import packing, pyodide
-from ipwmeta_widgets.live.bundles import bundles
-from ipwmeta_widgets.live.runtime import runtime_files
+from ipwmeta_widgets.live.downloads import pyodide
+from ipwmeta_widgets.live.site import packing
+from ipwmeta_widgets.live.site.bundles import bundles
+from ipwmeta_widgets.live.site.runtime import runtime_files
 
 pytestmark = pytest.mark.slow
 

@@ -31,7 +31,7 @@ def warnings(tmp_path_factory):
     names = {text: f"page{number}.md" for number, text in enumerate([SOUND, *FAULTS])}
     for text, name in names.items():
         (folder / name).write_text(f"# Title\n\n```{{question}}\n{text}```\n")
-    settings = {"extensions": ["myst_parser", "ipwmeta_widgets.live.questions"], "root_doc": "page0"}
+    settings = {"extensions": ["myst_parser", "ipwmeta_widgets.live.sphinx.questions"], "root_doc": "page0"}
     with docutils_namespace():
         Sphinx(folder, None, folder / "out", folder / "trees", "dummy", settings, None, said).build()
     lines = said.getvalue().splitlines()

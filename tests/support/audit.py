@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from ipwmeta_widgets.live.vendor import NpmPackage, _cached
+from ipwmeta_widgets.live.downloads.npm import NpmPackage, _cached
 
 AXE = NpmPackage(
     "axe-core",

@@ -8,7 +8,7 @@ import zipfile
 from importlib import metadata
 
 import ipwmeta
-from ipwmeta_widgets.live.sources import HERE, library_files
+from ipwmeta_widgets.live.sources import LIVE, library_files
 
 # The label tells it from a full release: it has neither the chapters nor ipwmeta-book.
 _VERSION = f"{ipwmeta.__version__}+notebooks"
@@ -26,7 +26,7 @@ def wheel() -> bytes:
     }
     folder = f"ipwmeta-{_VERSION}.dist-info"
     files = {
-        name: path.read_bytes() for name, path in library_files().items() if not path.is_relative_to(HERE)
+        name: path.read_bytes() for name, path in library_files().items() if not path.is_relative_to(LIVE)
     }
     files |= {f"{folder}/{name}": text.encode() for name, text in about.items()}
     record = [f"{name},sha256={_digest(content)},{len(content)}\n" for name, content in files.items()]

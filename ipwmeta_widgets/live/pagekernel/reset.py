@@ -13,8 +13,8 @@ from typing import Any
 _start: dict[str, Any] = {}
 
 
-def begin() -> None:
-    """Prepare a new kernel for live pages, and note the state that `clear` returns to."""
+def prepare() -> None:
+    """Prepare a new kernel for live pages, and note the state that `reset` returns to."""
     os.environ["IPWMETA_PREVIEWS"] = "0"  # the page has them already
     _start.update(
         environment=dict(os.environ),
@@ -25,7 +25,7 @@ def begin() -> None:
     )
 
 
-def clear(shell: Any) -> None:
+def reset(shell: Any) -> None:
     """Undo what a page did in IPython's `shell`. If this raises, the page starts another Python."""
     if set(threading.enumerate()) - _start["threads"]:
         raise RuntimeError("A thread cannot be stopped.")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import ipwmeta
 from ipwmeta_widgets.live.pagekernel import DATA_FOLDER
-from ipwmeta_widgets.live.sources import HERE, library_files
+from ipwmeta_widgets.live.sources import LIVE, library_files
 
 # Pure Python, or with a pure fallback, so the installed copies serve. Each is named as its module is.
 ALWAYS = ("ipywidgets", "comm")
@@ -24,8 +24,8 @@ def bundles() -> dict[str, bytes]:
 
 
 def _own_files() -> dict[str, bytes]:
-    files = {name: path for name, path in library_files().items() if not path.is_relative_to(HERE)}
-    files |= {f"pagekernel/{path.name}": path for path in (HERE / "pagekernel").glob("*.py")}
+    files = {name: path for name, path in library_files().items() if not path.is_relative_to(LIVE)}
+    files |= {f"pagekernel/{path.name}": path for path in (LIVE / "pagekernel").glob("*.py")}
     return {name: path.read_bytes() for name, path in files.items()}
 
 

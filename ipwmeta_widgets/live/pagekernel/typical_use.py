@@ -1,4 +1,4 @@
-"""What a site's build runs, to find out which files the explorers use."""
+"""Cells that use Python as the chapters do. A site's build runs them, to learn which files to send first."""
 
 import inspect
 import pkgutil
@@ -23,7 +23,7 @@ plt.semilogx([1, 10], label="A line")
 plt.legend()"""
 
 
-def steps() -> list[str]:
+def cells() -> list[str]:
     """Return cells that import all our widgets, show each that needs no argument, and do as chapters do."""
     from ipywidgets import Widget
 
@@ -32,7 +32,7 @@ def steps() -> list[str]:
     kinds = {name: getattr(widgets, name) for name in widgets.__all__}
     shown = [name for name, kind in kinds.items() if isinstance(kind, type) and issubclass(kind, Widget)]
     return [
-        "import numpy.random, pagekernel.fresh",
+        "import numpy.random, pagekernel.reset",
         *(f"import {module.name}" for module in modules),
         *(f"ipwmeta_widgets.{name}()" for name in shown if _needs_no_argument(kinds[name])),
         "%time pass",
@@ -42,7 +42,7 @@ def steps() -> list[str]:
     ]
 
 
-def compile_the_rest() -> None:
+def compile_early_imports() -> None:
     """Write bytecode for the modules that were imported before Python was told to."""
     for module in list(sys.modules.values()):
         spec = inspect.getattr_static(module, "__spec__", None)  # which leaves a lazy module unloaded

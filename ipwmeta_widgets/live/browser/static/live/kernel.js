@@ -78,16 +78,16 @@ export async function connect(backend, { signal, progress, notice, fail, callbac
     if (header.msg_type === "error" && parent.msg_type !== "execute_request") callbackError(describe(content));
   });
   // On two lines, since IPython loads its magics to see whether a single line is one.
-  const fresh = `pass\n__import__("importlib").import_module("${backend.pagekernel ?? "pagekernel"}.fresh")`;
-  const connected = new Kernel(kernel, manager, fresh, () => new module.PassiveCellRenderer(path, renderers));
-  const error = await errorOf(connected.request(`${fresh}.begin()`, { store_history: false }));
+  const resetModule = `pass\n__import__("importlib").import_module("${backend.pagekernel ?? "pagekernel"}.reset")`;
+  const connected = new Kernel(kernel, manager, resetModule, () => new module.PassiveCellRenderer(path, renderers));
+  const error = await errorOf(connected.request(`${resetModule}.prepare()`, { store_history: false }));
   if (error) throw new Error(error);
   return connected;
 }
 
 class Kernel {
-  constructor(connection, manager, fresh, newRenderer) {
-    Object.assign(this, { connection, manager, fresh, newRenderer });
+  constructor(connection, manager, resetModule, newRenderer) {
+    Object.assign(this, { connection, manager, resetModule, newRenderer });
     this.lastTouched = -Infinity; // when the reader last used a control
     connection.anyMessage.connect((_, { direction, msg }) => {
       if (direction === "send" && msg.header.msg_type === "comm_msg") this.lastTouched = performance.now();
@@ -118,7 +118,7 @@ class Kernel {
     if (!this.used) return true;
     this.used = false;
     this.lastTouched = -Infinity;
-    const future = this.request(`${this.fresh}.clear(__import__("IPython").get_ipython())`, { store_history: false });
+    const future = this.request(`${this.resetModule}.reset(__import__("IPython").get_ipython())`, { store_history: false });
     const heard = await new Promise((resolve) => {
       setTimeout(resolve, PATIENCE_MS[this.doing ?? "nothing"], false);
       future.onIOPub = () => resolve(true);

@@ -8,12 +8,13 @@ import tempfile
 from pathlib import Path
 
 from ipwmeta._extras import require
-from ipwmeta_widgets.live import BookError, pyodide
-from ipwmeta_widgets.live.bundles import ON_DEMAND
-from ipwmeta_widgets.live.sources import HERE, user_cache
+from ipwmeta_widgets.live import BookError
+from ipwmeta_widgets.live.downloads import pyodide
+from ipwmeta_widgets.live.site.bundles import ON_DEMAND
+from ipwmeta_widgets.live.sources import user_cache
 
 _STDLIB = "python_stdlib.zip"
-_SCRIPT = HERE / "packing.cjs"
+_SCRIPT = Path(__file__).with_name("packing.cjs")
 _KEPT = 4  # results in the cache, of some 50 MB each
 
 

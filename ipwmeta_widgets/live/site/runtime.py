@@ -6,10 +6,10 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from ipwmeta_widgets.live import pyodide
-from ipwmeta_widgets.live.bundles import ON_DEMAND, bundles
-from ipwmeta_widgets.live.packing import packed_files
-from ipwmeta_widgets.live.sources import HERE
+from ipwmeta_widgets.live.downloads import pyodide
+from ipwmeta_widgets.live.site.bundles import ON_DEMAND, bundles
+from ipwmeta_widgets.live.site.packing import packed_files
+from ipwmeta_widgets.live.sources import LIVE
 
 _STARTING = ("archives", "files", "boot")  # the scripts that the build runs too
 _IN_THE_BROWSER = ("store", "downloads", "sources", "worker")
@@ -67,7 +67,7 @@ def _from_cdn() -> tuple[dict[str, bytes], dict[str, Any]]:
 
 
 def _script(names: tuple[str, ...]) -> str:
-    return "\n".join((HERE / "worker" / f"{name}.js").read_text(encoding="utf-8") for name in names)
+    return "\n".join((LIVE / "browser" / "worker" / f"{name}.js").read_text("utf-8") for name in names)
 
 
 def _hashed(name: str, content: bytes, suffix: str) -> str:

@@ -12,9 +12,9 @@
   };
 
   const measureEquations = () => {
-    const fresh = [...document.querySelectorAll("div.math mjx-math:not([style*='--ipw-ems'])")];
-    const ems = fresh.map((math) => math.offsetWidth / parseFloat(getComputedStyle(math).fontSize));
-    fresh.forEach((math, index) => ems[index] && math.style.setProperty("--ipw-ems", ems[index].toFixed(2)));
+    const unmeasured = [...document.querySelectorAll("div.math mjx-math:not([style*='--ipw-ems'])")];
+    const ems = unmeasured.map((math) => math.offsetWidth / parseFloat(getComputedStyle(math).fontSize));
+    unmeasured.forEach((math, index) => ems[index] && math.style.setProperty("--ipw-ems", ems[index].toFixed(2)));
   };
 
   const scrolls = (box) =>

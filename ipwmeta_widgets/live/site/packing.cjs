@@ -16,9 +16,9 @@ const stored = (zip, { offset, length }) => zip.subarray(offset, offset + length
 const zips = new Map(Object.entries(job.archives).map(([name, file]) => [name, read(file)]));
 require("node:vm").runInThisContext(job.script);
 
-// Returns `first`, the files that the steps open, and `later`, those of the steps that need an
+// Returns `first`, the files that the cells of typical_use.py open, and `later`, those of the cells that need an
 // optional package. Bytecode takes the place of source.
-async function rehearse() {
+async function traceOpenedFiles() {
   require(path.join(job.pyodide, "pyodide.js"));
   require(path.join(job.pyodide, "pyodide.asm.js"));
   const opened = new Set();
@@ -62,16 +62,16 @@ async function rehearse() {
     const compiled = (file) => file.replace(/([^/]*)\.py$/, "__pycache__/$1.cpython-312.pyc");
     const names = [...opened].map((file) => (exists(compiled(file)) ? compiled(file) : file));
     names.push(...python.pyodide.pyimport("linecache").cache); // sources that were read for their text
-    const fresh = [...new Set(names)].filter((file) => !seen.has(file) && exists(file)).sort();
-    for (const file of fresh) seen.add(file);
+    const unseen = [...new Set(names)].filter((file) => !seen.has(file) && exists(file)).sort();
+    for (const file of unseen) seen.add(file);
     const checksum = (file) => FS.lookupPath(file).node.member?.checksum;
-    return fresh.map((file) => ({ path: file, bytes: FS.readFile(file), checksum: checksum(file) }));
+    return unseen.map((file) => ({ path: file, bytes: FS.readFile(file), checksum: checksum(file) }));
   };
 
-  const rehearsal = python.pyodide.pyimport("pagekernel.rehearsal");
+  const typicalUse = python.pyodide.pyimport("pagekernel.typical_use");
   const postponed = [];
-  for (const code of rehearsal.steps()) if (!(await run(code))) postponed.push(code);
-  rehearsal.compile_the_rest();
+  for (const code of typicalUse.cells()) if (!(await run(code))) postponed.push(code);
+  typicalUse.compile_early_imports();
   const first = used();
   withheld = [];
   // Listing the fonts opens them all. Readers are sent the list instead.
@@ -123,7 +123,7 @@ function writeExtras(files) {
 async function main() {
   const runtime = job.runtime.map((name) => ({ path: name, bytes: read(path.join(job.pyodide, name)) }));
   const pyodide = writePack("pyodide", runtime);
-  const { first, later } = await rehearse();
+  const { first, later } = await traceOpenedFiles();
   const bytecode = [...first, ...later].filter((file) => file.path.endsWith(".pyc"));
   fs.writeFileSync(job.newBytecode, Buffer.concat(packOf(bytecode)));
 

@@ -1,6 +1,5 @@
 """Serves the built book and its kernels on loopback, to the holder of a random token."""
 
-import math
 import os
 import secrets
 import shutil
@@ -14,74 +13,17 @@ import webbrowser
 from pathlib import Path
 from typing import Any
 
-from jupyter_server.auth.decorator import allow_unauthenticated
-from jupyter_server.base.handlers import JupyterHandler
 from jupyter_server.serverapp import ServerApp
-from tornado import web
 from traitlets.config import Config
 
 from ipwmeta_widgets.live import BookError
 from ipwmeta_widgets.live.kernels import kernel_environment
+from ipwmeta_widgets.live.server.handlers import PREFIX, BookHandler, TicketHandler
 
 HOST = "127.0.0.1"
-PREFIX = "/read/"
 PORTS_TO_TRY = 50
 LARGEST_UPLOAD = 500 * 2**20  # Tornado would drop the connection at 10 MiB, before the workbench could answer
 TICKET_SECONDS = 120  # long enough for a slow browser to start
-NO_TOKEN = "This book needs its token. Open the whole address that ipwmeta-book serve printed."
-
-
-class BookHandler(JupyterHandler, web.StaticFileHandler):
-    """The book's files. A first visit with the token sets the cookies that later requests carry."""
-
-    @property
-    def content_security_policy(self) -> str:
-        return "frame-ancestors 'self'"
-
-    async def get(self, path: str, include_body: bool = True) -> None:
-        if not self.current_user:
-            self.set_status(403)
-            self.set_header("Content-Type", "text/plain; charset=utf-8")
-            self.finish(NO_TOKEN if include_body else None)
-            return
-        self.xsrf_token  # noqa: B018 - reading it sets the cookie that the page needs to start a kernel
-        self.set_header("Cache-Control", "no-cache")
-        if self.get_query_argument("token", None):
-            self.redirect(self.request.path)  # keeps the token out of bookmarks and shared screens
-        elif path == "_static/live/backend.json":
-            self.finish({"kind": "server"})
-        else:
-            await web.StaticFileHandler.get(self, path, include_body)
-
-    def compute_etag(self) -> None:
-        """Give none: Tornado remembers them for good, which would hide a rebuilt page."""
-
-    def get_content_type(self) -> str:
-        # Some Windows machines register .js as plain text, which browsers refuse as a module.
-        return "text/javascript" if str(self.absolute_path).endswith(".js") else super().get_content_type()
-
-    def write_error(self, status_code: int, **kwargs: Any) -> None:
-        self.set_header("Content-Type", "text/plain; charset=utf-8")
-        self.finish(f"Error {status_code}. The book starts at {PREFIX}")
-
-
-class TicketHandler(JupyterHandler):
-    """Lets in the browser that the server opens.
-
-    Other users of the computer can read a browser's command line, so its address holds no token, but a
-    ticket that works once and soon expires.
-    """
-
-    def initialize(self, tickets: dict[str, float]) -> None:
-        self.tickets = tickets
-
-    @allow_unauthenticated
-    def get(self, ticket: str) -> None:
-        if time.monotonic() < self.tickets.pop(ticket, -math.inf):
-            identities = self.identity_provider
-            identities.set_login_cookie(self, identities.generate_anonymous_user(self))
-        self.set_header("Cache-Control", "no-store")
-        self.redirect(PREFIX)
 
 
 class BookServer(ServerApp):

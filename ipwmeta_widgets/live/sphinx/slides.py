@@ -1,5 +1,6 @@
 """Slide shows. A page with ``{notes}`` is one: its opening is a slide, and so is each ``##`` section."""
 
+from pathlib import Path
 from typing import Any, ClassVar
 
 from docutils import nodes
@@ -8,11 +9,10 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-from ipwmeta_widgets.live.sources import HERE
-
 logger = logging.getLogger(__name__)
 
 _MARK = "ipw_notes"
+_TEMPLATES = str(Path(__file__).with_name("templates"))
 
 
 class Notes(SphinxDirective):
@@ -36,7 +36,7 @@ class Notes(SphinxDirective):
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
     app.add_directive("notes", Notes)
-    app.connect("config-inited", lambda app, config: config.templates_path.append(str(HERE / "templates")))
+    app.connect("config-inited", lambda app, config: config.templates_path.append(_TEMPLATES))
     app.connect("doctree-read", _check_slides)
     app.connect("doctree-resolved", _make_slides)
     app.connect("html-page-context", _choose_template)

@@ -72,11 +72,11 @@ function bytecodeSaver({ pyodide, files }, kept, save) {
   const compiled = new Map(kept?.files.map((file) => [file.path, file]));
   const saved = new Set();
   return () => {
-    const fresh = [...files.compiled()].filter((path) => !saved.has(path));
-    for (const path of fresh) {
+    const unsaved = [...files.compiled()].filter((path) => !saved.has(path));
+    for (const path of unsaved) {
       compiled.set(path, { path, bytes: pyodide.FS.readFile(path) });
       saved.add(path);
     }
-    if (fresh.length) save(packOf([...compiled.values()]));
+    if (unsaved.length) save(packOf([...compiled.values()]));
   };
 }

@@ -20,7 +20,7 @@ from ipwmeta.datasets.transfer import (
     offline,
     transfer,
 )
-from ipwmeta_widgets.live import pyodide
+from ipwmeta_widgets.live.downloads import pyodide
 from ipwmeta_widgets.live.sources import user_cache
 
 # In seconds. A failure that keeps the user waiting is not risked again for a day. A prompt one costs nothing.
