@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ipwmeta_widgets.core.twin import Twin
+    from ipwmeta_widgets.core.matplotlib_copy import MatplotlibCopy
 
 #: The usual width of a panel in CSS pixels: two fit a book's column, and one fits a phone.
 WIDTH = 345
@@ -36,7 +36,7 @@ class Canvas:
         self._notice = ""
         self._sheet: svg.Sheet | None = None
         self._background_svg = ""
-        self._twin: Twin | None = None
+        self._copy: MatplotlibCopy | None = None
         self._painted = self.changed = False
 
     def background(self, *key: object, notice: str = "") -> Pen | None:
@@ -112,11 +112,11 @@ class Canvas:
         """Return the present picture as RGBA pixels, which the next call overwrites."""
         return self._paint().render()
 
-    def _paint(self) -> Twin:
-        from ipwmeta_widgets.core.twin import Twin
+    def _paint(self) -> MatplotlibCopy:
+        from ipwmeta_widgets.core.matplotlib_copy import MatplotlibCopy
 
-        self._twin = self._twin or Twin()
+        self._copy = self._copy or MatplotlibCopy()
         if not self._painted:
-            self._twin.paint(self.sheet, self._background.drawn + self._marks.drawn, self._notice)
+            self._copy.paint(self.sheet, self._background.drawn + self._marks.drawn, self._notice)
             self._painted = True
-        return self._twin
+        return self._copy

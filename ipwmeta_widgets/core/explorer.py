@@ -17,7 +17,7 @@ from ipwmeta_widgets.core.table import for_reader
 
 
 @dataclass(frozen=True)
-class Reading:
+class Findings:
     """What an explorer has to say at one setting. All of it is plain text, except the HTML `table`."""
 
     result: Any
@@ -165,7 +165,7 @@ class Explorer(widgets.VBox):
     def _adjust(self, name: str) -> None:
         """Bring other controls' ranges, values and visibility into line, after control `name` has changed."""
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         """Compute the result for the present setting, and draw it on the panels."""
         raise NotImplementedError
 
@@ -180,9 +180,9 @@ class Explorer(widgets.VBox):
 
     def _refresh(self) -> None:
         with self._reporting():
-            reading = self._draw()
+            findings = self._draw()
             self._publish()
-            self._say(reading)
+            self._say(findings)
         self._announce()
 
     def _resize(self) -> bool:
@@ -226,16 +226,16 @@ class Explorer(widgets.VBox):
                 panel.forget()
             expected = isinstance(error, InputError)
             message = str(error) if expected else f"Something went wrong: {error!r}"
-            self._say(Reading(None, message, ""), failed=True)
+            self._say(Findings(None, message, ""), failed=True)
             if not expected:
                 raise
 
-    def _say(self, reading: Reading, *, failed: bool = False) -> None:
-        self._result, self.sentence, self.code = reading.result, reading.sentence, reading.code
-        self.error = reading.sentence if failed else ""
-        tone = "ipw-failed" if failed else "ipw-doubtful" if reading.cautions else "ipw-sound"
-        self._sentence.value = div(tone, escape(reading.sentence))
-        self._notes.value = reading.table + "".join(div("ipw-caution", escape(c)) for c in reading.cautions)
+    def _say(self, findings: Findings, *, failed: bool = False) -> None:
+        self._result, self.sentence, self.code = findings.result, findings.sentence, findings.code
+        self.error = findings.sentence if failed else ""
+        tone = "ipw-failed" if failed else "ipw-doubtful" if findings.cautions else "ipw-sound"
+        self._sentence.value = div(tone, escape(findings.sentence))
+        self._notes.value = findings.table + "".join(div("ipw-caution", escape(c)) for c in findings.cautions)
         show(self._notes, bool(self._notes.value))
         (self._figure.add_class if failed else self._figure.remove_class)("ipw-stale")
         self._deck.tidy()

@@ -49,10 +49,10 @@ class Panel(Canvas):
         self._legend.value = markup.legend(self.legend)
         show(self.widget, True)
         self.changed = False
-        if self._twin is not None:
-            twin = self._paint()
+        if self._copy is not None:
+            copy = self._paint()
             if self._image is not None:
-                self._image.value = twin.png()
+                self._image.value = copy.png()
 
     def preview(self, alt: str = "") -> str:
         """Return the panel as plain HTML."""

@@ -10,7 +10,7 @@ from ipwmeta.plots import averages, axes, curves, forests, style
 from ipwmeta.plots.forests import Row
 from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Choice, Slider
-from ipwmeta_widgets.core.explorer import Explorer, Reading
+from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import call, snippet, source_of
 
@@ -82,7 +82,7 @@ class ModelAverageExplorer(Explorer):
             p_flat=self._value("p_flat"), p_zero_floor=self._value("p_zero_floor"), midpoint=(low, high)
         )
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         evidence, prior, studies = self._value("evidence"), self._prior(), self._source.studies
         ipw, rivals = self._rivals(self._value("selection"))
         changes = {name: value for name, value in vars(prior).items() if value != getattr(_DEFAULT, name)}
@@ -90,7 +90,7 @@ class ModelAverageExplorer(Explorer):
         if evidence == "prior":
             self._draw_curves(prior, None, ipw)
             self._draw_estimates(rivals, [])
-            return Reading(prior, _before(prior), snippet(f"result = {prior_code}"), words.cautions(ipw))
+            return Findings(prior, _before(prior), snippet(f"result = {prior_code}"), words.cautions(ipw))
 
         registry = evidence == "registry"
         fit, usual = (self._average(studies, prior=p, registry=registry) for p in (prior, _DEFAULT))
@@ -105,7 +105,7 @@ class ModelAverageExplorer(Explorer):
         )
         fitting = call("im.model_average", "studies", "prior=prior", registry=None if registry else False)
         code = snippet(self._source.code, f"prior = {prior_code}", f"result = {fitting}")
-        return Reading(fit, sentence, code, words.cautions(fit, ipw))
+        return Findings(fit, sentence, code, words.cautions(fit, ipw))
 
     def _draw_curves(self, prior: im.SelectionPrior, fit: im.ModelAverageFit | None, ipw: im.IPWFit) -> None:
         panel, studies = self._panels["curves"], self._source.studies

@@ -17,7 +17,7 @@ from ipwmeta.selection import has_slope
 from ipwmeta.weighting.interval_names import reader_name
 from ipwmeta_widgets.core import markup, models, words
 from ipwmeta_widgets.core.controls import Choice, Seed, Slider, Tick, TickRow, show
-from ipwmeta_widgets.core.explorer import Explorer, Reading
+from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import Source, call, data_sets, load_source, snippet
 from ipwmeta_widgets.core.table import Table
@@ -144,7 +144,7 @@ class MethodComparison(Explorer):
             show(self.controls["all_trials"], studies.has_hidden_results)
             self.controls["p"].assign(studies.n_published / studies.n_total, "p")
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         dataset = self._value("dataset")
         source = self._source(dataset)
         studies, scale = source.studies, source.studies.scale
@@ -168,7 +168,7 @@ class MethodComparison(Explorer):
         used = {name: options[name] for method in methods for name in _uses(METHODS[method])}
         code = snippet(source.code, f"result = {call('im.compare', 'studies', methods=methods, **used)}")
         table = _folding_table(header, body, rows)
-        return Reading(Table(records, studies), _sentence(scale, rows), code, table=table)
+        return Findings(Table(records, studies), _sentence(scale, rows), code, table=table)
 
     def _draw_figure(self, studies: im.Studies, rows: list[Row]) -> None:
         panel, scale, labels = self._panels["forest"], studies.scale, [row.label for row in rows]

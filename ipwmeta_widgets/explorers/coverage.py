@@ -19,7 +19,7 @@ from ipwmeta.simulation.summary import summary_rows
 from ipwmeta.weighting.interval_names import reader_name
 from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Action, Choice, Count, Progress, Seed, show
-from ipwmeta_widgets.core.explorer import Reading
+from ipwmeta_widgets.core.explorer import Findings
 from ipwmeta_widgets.core.job import Job
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.scenarios import ScenarioExplorer
@@ -201,7 +201,7 @@ class CoverageExplorer(ScenarioExplorer):
         show(self.controls["solver"], method == "IPW" and has_slope(assumed.value))
         show(self.controls["interval"], method == "IPW")
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         scenario, method, total = self.scenario, self.method, self._value("replicates")
         self.controls["progress"].report(self._done, total)
         self._enable_buttons()
@@ -249,7 +249,7 @@ class CoverageExplorer(ScenarioExplorer):
             "result = im.simulation.summarise(scenario, replicates)",
         )
         summary = Table(summary_rows(scenario, self._records)) if self._done else None
-        return Reading(summary, f"{sentence}.", code, [caution] * bool(lost))
+        return Findings(summary, f"{sentence}.", code, [caution] * bool(lost))
 
     def _draw_figure(self, tally: coverage.Tally, paper: Any, ink: style.Ink, total: int) -> None:
         scenario, panel = self.scenario, self._panels["pile"]

@@ -17,7 +17,7 @@ from ipwmeta.simulation.drawer import Score, drawer_scores, require_hidden_resul
 from ipwmeta.simulation.entrants import BENCHMARK
 from ipwmeta_widgets.core import words
 from ipwmeta_widgets.core.controls import Action, Choice, Slider, Tick, show
-from ipwmeta_widgets.core.explorer import Explorer, Reading
+from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import Source, call, data_sets, load_source, snippet
 from ipwmeta_widgets.core.table import Table
@@ -95,7 +95,7 @@ class DrawerExplorer(Explorer):
             slider.assign(scale.display(published.estimate), "guess")
         self.controls["open"].description = f"{'Shut' if self._value('opened') else 'Open'} the drawer"
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         source = self._source(self._value("dataset"))
         studies, scale = source.studies, source.studies.scale
         guess = math.log(self._value("guess")) if scale.is_ratio else self._value("guess")
@@ -112,7 +112,7 @@ class DrawerExplorer(Explorer):
                 f"{studies.unpublished_n.sum() / (studies.sizes().sum() + studies.unpublished_n.sum()):.0%} "
                 f"of all participants. You guess that together they give {words.effect(scale, guess)}."
             )
-            return Reading(fit, sentence, snippet(source.code, "result = im.dersimonian_laird(studies)"))
+            return Findings(fit, sentence, snippet(source.code, "result = im.dersimonian_laird(studies)"))
 
         scores = self._scores(studies)
         answer = next(score.estimate for score in scores if score.method == BENCHMARK)
@@ -122,7 +122,7 @@ class DrawerExplorer(Explorer):
         self._draw_errors(studies, guess, answer, rivals)
         code = f"result = {call('im.simulation.open_drawer', 'studies', rng=forests.SEED)}"
         table = Table([score._asdict() for score in scores], studies)
-        return Reading(table, _verdict(studies, guess, answer, rivals), snippet(source.code, code))
+        return Findings(table, _verdict(studies, guess, answer, rivals), snippet(source.code, code))
 
     def _draw_funnel(self, studies: im.Studies, guess: float, answer: float | None) -> None:
         panel, scale, opened = self._panels["funnel"], studies.scale, answer is not None

@@ -10,7 +10,7 @@ from ipwmeta.plots import funnels, style
 from ipwmeta.plots.axes import short_number, step_above
 from ipwmeta_widgets.core import words
 from ipwmeta_widgets.core.controls import Seed, Slider, Tick
-from ipwmeta_widgets.core.explorer import Reading
+from ipwmeta_widgets.core.explorer import Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.scenarios import ScenarioExplorer
 from ipwmeta_widgets.core.sources import scenario_of, simulation_code, snippet
@@ -77,7 +77,7 @@ class FunnelExplorer(ScenarioExplorer):
         }
         super().__init__(base, controls, cells, settings, panels)
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         scenario, seed = self.scenario, self._value("seed")
         self.egger: im.EggerTest | None = None
         studies = im.simulate(scenario, rng=seed)
@@ -115,4 +115,4 @@ class FunnelExplorer(ScenarioExplorer):
         code = snippet(
             simulation_code(scenario, seed), "egger = im.egger(studies)", "result = im.trim_and_fill(studies)"
         )
-        return Reading(fit, sentence, code, words.cautions(fit))
+        return Findings(fit, sentence, code, words.cautions(fit))

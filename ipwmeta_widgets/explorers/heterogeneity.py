@@ -11,7 +11,7 @@ from ipwmeta.plots import axes, forests, pooling, style
 from ipwmeta.plots.axes import short_number, step_above
 from ipwmeta_widgets.core import words
 from ipwmeta_widgets.core.controls import Action, Choice, Slider
-from ipwmeta_widgets.core.explorer import Explorer, Reading
+from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import call, snippet, source_of
 
@@ -102,7 +102,7 @@ class HeterogeneityExplorer(Explorer):
         if self._estimated:
             self.controls["tau2"].assign(im.dersimonian_laird(self._studies()).tau2, "tau2")
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         studies, trial = self._studies(), self._value("trial")
         tau2, scale = None if self._estimated else self._value("tau2"), studies.scale
         fit, fixed = im.dersimonian_laird(studies, tau2=tau2), im.dersimonian_laird(studies, tau2=0)
@@ -137,7 +137,7 @@ class HeterogeneityExplorer(Explorer):
             f"{move}studies = studies.replace(effect=effect)" if moved else "",
             f"result = {call('im.dersimonian_laird', 'studies', tau2=tau2)}",
         )
-        return Reading(fit, sentence, code)
+        return Findings(fit, sentence, code)
 
     def _draw_trials(self, fit: im.DLFit, fixed: im.DLFit, trial: int) -> None:
         studies, forest, shares = fit.studies, self._panels["forest"], self._panels["shares"]

@@ -14,7 +14,7 @@ from ipwmeta.selection import has_slope
 from ipwmeta.weighting.kernel import make_model
 from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Choice, Slider
-from ipwmeta_widgets.core.explorer import Explorer, Reading
+from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import call, literal, snippet, source_of
 
@@ -92,7 +92,7 @@ class IdentificationExplorer(Explorer):
         fit = im.ipw(studies, selection, solver="paper", start=start)
         return fit, im.descent_path(studies, selection, start=start)
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         studies, selection, slope = self._source.studies, self._value("selection"), self._value("slope")
         start, scale = tuple(map(self._value, _STARTS)), studies.scale
         sliders = self.controls["slope"], self.controls["start_slope"]
@@ -134,4 +134,4 @@ class IdentificationExplorer(Explorer):
             f"paper_fit = {call('im.ipw', *model, solver='paper', start=start)}",
             f"exact_fit = {call('im.ipw', *model)}",
         )
-        return Reading(fit, sentence, code, words.cautions(self.paper_fit, land.exact))
+        return Findings(fit, sentence, code, words.cautions(self.paper_fit, land.exact))

@@ -15,7 +15,7 @@ from ipwmeta.selection import has_slope
 from ipwmeta.weighting.interval_names import reader_name, stored_name
 from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Action, Choice, Count, Seed, Slider, show
-from ipwmeta_widgets.core.explorer import Explorer, Reading
+from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import call, literal, snippet, source_of
 
@@ -96,7 +96,7 @@ class IntervalExplorer(Explorer):
     def _adjust(self, name: str) -> None:
         show(self.controls["solver"], has_slope(self._value("selection")))
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         selection, solver, count, seed = map(self._value, ("selection", "solver", "n_resamples", "seed"))
         self.intervals, missed = _Intervals(), self._value("missed")
         level, studies = _checks.confidence_level(self._value("level")), self._source.studies
@@ -137,7 +137,7 @@ class IntervalExplorer(Explorer):
         cautions = [
             f"{reader_name(name).title()}: {flag.explanation}" for name in doubts for flag in doubts[name]
         ]
-        return Reading(fit, sentence, code, [*words.cautions(fit), *cautions])
+        return Findings(fit, sentence, code, [*words.cautions(fit), *cautions])
 
     def _draw_intervals(
         self, fit: im.IPWFit, centre: float, replicates: Array, doubts: dict[str, tuple[im.Status, ...]]

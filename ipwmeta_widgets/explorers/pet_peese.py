@@ -8,7 +8,7 @@ import ipwmeta as im
 from ipwmeta.plots import forests, funnels, style, toolkit
 from ipwmeta_widgets.core import words
 from ipwmeta_widgets.core.controls import Seed
-from ipwmeta_widgets.core.explorer import Reading
+from ipwmeta_widgets.core.explorer import Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.scenarios import ScenarioExplorer
 from ipwmeta_widgets.core.sources import scenario_of, simulation_code, snippet
@@ -63,7 +63,7 @@ class PetPeeseExplorer(ScenarioExplorer):
             panels,
         )
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         scenario, seed = self.scenario, self._value("seed")
         studies = im.simulate(scenario, rng=seed)
         fit, scale = im.pet_peese(studies), studies.scale
@@ -99,4 +99,4 @@ class PetPeeseExplorer(ScenarioExplorer):
             f"so the rule takes {fit.chosen.method}."
         )
         code = snippet(simulation_code(scenario, seed), "result = im.pet_peese(studies)")
-        return Reading(fit, sentence, code, words.cautions(fit))
+        return Findings(fit, sentence, code, words.cautions(fit))

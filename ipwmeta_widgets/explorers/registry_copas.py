@@ -9,7 +9,7 @@ from ipwmeta.plots.axes import short_number
 from ipwmeta_widgets.core import words
 from ipwmeta_widgets.core.controls import Count, Slider
 from ipwmeta_widgets.core.estimates import EstimatesPanel
-from ipwmeta_widgets.core.explorer import Explorer, Reading
+from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import snippet, source_of
 
@@ -57,7 +57,7 @@ class RegistryCopasExplorer(Explorer):
         fit = im.registry_copas(studies.replace(unpublished_n=factor * studies.unpublished_n))
         return fit, forests.fit_row(fit, "Registry\nCopas")
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         missed, factor = self._value("missed"), self._value("size_factor")
         fit, row = self._fitted(missed, factor)
         studies, scale = fit.studies, fit.studies.scale
@@ -80,4 +80,4 @@ class RegistryCopasExplorer(Explorer):
             f"studies = studies.replace(unpublished_n={factor!r} * studies.unpublished_n)" * (factor != 1),
             "result = im.registry_copas(studies)",
         )
-        return Reading(fit, sentence, code, words.cautions(fit))
+        return Findings(fit, sentence, code, words.cautions(fit))

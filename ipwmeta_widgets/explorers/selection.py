@@ -12,7 +12,7 @@ from ipwmeta.plots.forests import Row
 from ipwmeta.selection import has_slope
 from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Action, Choice, show
-from ipwmeta_widgets.core.explorer import Explorer, Reading
+from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import call, literal, snippet, source_of
 
@@ -113,7 +113,7 @@ class SelectionExplorer(Explorer):
         self._beta.use(selection, *ranges)
         self._beta.value, self._estimated = self._estimate().beta, True
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         studies, selection, scale = self._studies, self._value("selection"), self._studies.scale
         beta = None if self._estimated else self._beta.value
         fit = self._estimate() if beta is None else im.ipw(studies, selection, beta=beta)
@@ -135,7 +135,7 @@ class SelectionExplorer(Explorer):
             f"result = {call('im.ipw', 'studies', literal(selection), solver=solver, beta=beta)}",
             f"result.confidence_interval(rng={forests.SEED})",
         )
-        return Reading(fit, sentence, code, words.cautions(fit))
+        return Findings(fit, sentence, code, words.cautions(fit))
 
     def _draw_selection(self, fit: im.IPWFit) -> None:
         studies, curve, equation = fit.studies, self._panels["curve"], self._panels["equation"]

@@ -14,7 +14,7 @@ from ipwmeta.plots.forests import Row
 from ipwmeta.selection import has_slope
 from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Action, Count, Slider
-from ipwmeta_widgets.core.explorer import Explorer, Reading
+from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import call, literal, snippet, source_of
 
@@ -116,7 +116,7 @@ class SensitivityExplorer(Explorer):
         if self._estimated:
             slider.assign(self._present_curve().estimate, "beta")
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         selection, missed, beta = map(self._value, ("selection", "missed", "beta"))
         self.sensitivity: im.Sensitivity | None = None
         curve = self.sensitivity = self._present_curve()
@@ -149,7 +149,7 @@ class SensitivityExplorer(Explorer):
         )
         inherited = [flag.explanation for flag in curve.flags if flag not in fit.flags]
         cautions = words.cautions(fit) + [f"At the registry's estimate: {text}" for text in inherited]
-        return Reading(fit, sentence, code, cautions)
+        return Findings(fit, sentence, code, cautions)
 
     def _draw_curves(self, curve: im.Sensitivity, fit: im.IPWFit) -> None:
         studies, selection, missed = self._source.studies, fit.selection, self._value("missed")

@@ -12,7 +12,7 @@ from ipwmeta.plots.forests import Row
 from ipwmeta.selection import has_slope
 from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Seed, show
-from ipwmeta_widgets.core.explorer import Reading
+from ipwmeta_widgets.core.explorer import Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.scenarios import ScenarioExplorer
 from ipwmeta_widgets.core.sources import call, literal, scenario_of, simulation_code, snippet
@@ -109,7 +109,7 @@ class SimulationExplorer(ScenarioExplorer):
             wrong.value = _RIVALS.get(right, "1-logit")
         show(self.controls["solver"], not self._plain and (has_slope(right) or has_slope(wrong.value)))
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         scenario, seed, solver = self.scenario, self._value("seed"), self._value("solver")
         self.wrong_fit: im.IPWFit | None = None
         studies = im.simulate(scenario, rng=seed)
@@ -140,11 +140,11 @@ class SimulationExplorer(ScenarioExplorer):
             )
             for name, fit in (("result", right), ("wrong_fit", wrong))
         ]
-        return Reading(
+        return Findings(
             right, sentence, snippet(simulation_code(scenario, seed), *fits), words.cautions(right, wrong)
         )
 
-    def _draw_plainly(self, scenario: im.Scenario, studies: im.Studies, code: str) -> Reading:
+    def _draw_plainly(self, scenario: im.Scenario, studies: im.Studies, code: str) -> Findings:
         fit, truth = im.dersimonian_laird(studies), _SCALE.display(scenario.mu)
         everything = forests.fit_row(
             im.dersimonian_laird(studies.revealed()), "All\ntrials", ink=style.ALL_TRIALS
@@ -176,7 +176,7 @@ class SimulationExplorer(ScenarioExplorer):
             f"{words.effect(_SCALE, everything.estimate)}, and the published ones give "
             f"{words.estimate(_SCALE, published, '95% interval')}."
         )
-        return Reading(fit, sentence, snippet(code, "result = im.dersimonian_laird(studies)"))
+        return Findings(fit, sentence, snippet(code, "result = im.dersimonian_laird(studies)"))
 
     def _draw_funnel(self, studies: im.Studies, truth: float, dl: float, ipw: float) -> None:
         panel = self._panels["funnel"]

@@ -8,7 +8,7 @@ from ipwmeta.plots.axes import short_number
 from ipwmeta_widgets.core import words
 from ipwmeta_widgets.core.controls import Slider, Tick
 from ipwmeta_widgets.core.estimates import EstimatesPanel
-from ipwmeta_widgets.core.explorer import Explorer, Reading
+from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import call, snippet, source_of
 
@@ -50,7 +50,7 @@ class StepModelExplorer(Explorer):
         ]
         super().__init__(controls, cells, {"cut": cut, "by_sign": by_sign}, panels)
 
-    def _draw(self) -> Reading:
+    def _draw(self) -> Findings:
         studies, steps = self._source.studies, sorted({self._value("cut"), *[0.5] * self._value("by_sign")})
         fit = im.step_model(studies, steps)
         row = forests.fit_row(fit, "Step\nmodel")
@@ -69,4 +69,4 @@ class StepModelExplorer(Explorer):
             f"{words.estimate(studies.scale, row)}."
         )
         code = snippet(self._source.code, f"result = {call('im.step_model', 'studies', steps=steps)}")
-        return Reading(fit, sentence, code, words.cautions(fit))
+        return Findings(fit, sentence, code, words.cautions(fit))

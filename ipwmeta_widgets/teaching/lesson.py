@@ -67,7 +67,7 @@ class Lesson(widgets.VBox):
         first = _checks.count(first, "first", 1)
         self.explorer, self.experiments = explorer, experiments
         self._runs = {number: Run(explorer, each) for number, each in enumerate(experiments, first)}
-        self._rehearsed: dict[int, Outcome] = {}
+        self._outcomes: dict[int, Outcome] = {}
         self._acting = False
         self.step: int | None = None
         self.prediction: str | None = None
@@ -120,7 +120,7 @@ class Lesson(widgets.VBox):
             If a claim is false, or an explanation quotes a number that a reader cannot find on the screen.
         """
         faults = []
-        for number, outcome in self._rehearse().items():
+        for number, outcome in self._perform_all().items():
             experiment = (run := self._runs[number]).experiment
             visible = [experiment.question, *experiment.choices]
             visible += map(run.instruction, range(len(experiment.moves)))
@@ -156,15 +156,15 @@ class Lesson(widgets.VBox):
         run.settle()
         self._update()
 
-    def _rehearse(self) -> dict[int, Outcome]:
-        if not self._rehearsed:
+    def _perform_all(self) -> dict[int, Outcome]:
+        if not self._outcomes:
             with self.explorer.unseen():
                 with self._act():
                     copies = {n: Run(self.explorer, run.experiment) for n, run in self._runs.items()}
-                    self._rehearsed = {number: run.rehearse() for number, run in copies.items()}
+                    self._outcomes = {number: run.perform() for number, run in copies.items()}
                     self.explorer.reset()
                 self.go_to(self.step)
-        return self._rehearsed
+        return self._outcomes
 
     def _choose(self, index: int) -> None:
         # A click can arrive after the question has gone.
@@ -224,7 +224,7 @@ class Lesson(widgets.VBox):
         return [assets, steps, self._prompt, self.explorer, self._ending]
 
     def _preview(self) -> str:
-        outcomes = self._rehearse()
+        outcomes = self._perform_all()
         first, *rest = (pages.written(number, run, outcomes[number]) for number, run in self._runs.items())
         classes = " ".join(("ipw-preview", "ipw-lesson", *markup.CARD))
         return markup.div(classes, pages.stylesheet(), first, self.explorer._preview(), *rest)

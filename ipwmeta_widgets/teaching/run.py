@@ -64,7 +64,7 @@ class Run:
         else:
             self.made -= 1
 
-    def rehearse(self) -> Outcome:
+    def perform(self) -> Outcome:
         """Do the whole experiment at once."""
         self.begin()
         for _ in self.experiment.moves:

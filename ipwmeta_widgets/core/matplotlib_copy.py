@@ -18,7 +18,7 @@ from ipwmeta_widgets.core.svg import PIXEL, Sheet
 DENSITY = 2
 
 
-class Twin:
+class MatplotlibCopy:
     """One figure with one Axes, which can be painted again and again."""
 
     def __init__(self) -> None:
