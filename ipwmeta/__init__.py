@@ -32,7 +32,7 @@ from ipwmeta.errors import (
 )
 from ipwmeta.random_effects import DLFit, dersimonian_laird
 from ipwmeta.restricted_likelihood import REMLFit, reml
-from ipwmeta.results import Fit, Interval
+from ipwmeta.results import Fit, FitSummary, Interval
 from ipwmeta.selection import SELECTION_FUNCTIONS, publication_probability
 from ipwmeta.sensitivity import (
     Sensitivity,
@@ -92,6 +92,7 @@ __all__ = [
     "EmptyStepWarning",
     "ExtremeSelectionWarning",
     "Fit",
+    "FitSummary",
     "FitWarning",
     "FunnelLineFit",
     "IPWFit",

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +22,15 @@ def choice(value: object, valid: Iterable[str], what: str) -> str:
     if not isinstance(value, str) or value not in names:
         raise InputError(f"Unknown {what} {value!r}. Choose from {', '.join(map(repr, names))}.")
     return value
+
+
+def respelt(value: Any, names: Iterable[str]) -> Any:
+    """Return the one of `names` that differs from `value` only in case or punctuation, or else `value`."""
+
+    def letters(name: object) -> list[str]:
+        return [letter for letter in str(name).casefold() if letter.isalnum()]
+
+    return next((name for name in names if letters(name) == letters(value)), value)
 
 
 def number(value: object, what: str, low: float = -math.inf, high: float = math.inf) -> float:

@@ -10,13 +10,12 @@ from ipwmeta import _checks
 from ipwmeta._checks import Seed
 from ipwmeta.errors import InputError, quiet
 from ipwmeta.errors.encoding import legible_frame
-from ipwmeta.methods import METHODS, Estimator, usual_methods
+from ipwmeta.methods import METHODS, Estimator, method_name, usual_methods
 from ipwmeta.results import Fit, Interval, format_number
 from ipwmeta.selection import SELECTION_FUNCTIONS, has_slope, selection_function
 from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.estimator import ipw
-from ipwmeta.weighting.fit import IPWFit
 from ipwmeta.weighting.interval_names import INTERVAL_METHODS, check_interval, reader_name
 from ipwmeta.weighting.kernel import SOLVERS
 
@@ -28,6 +27,7 @@ NOT_RUN = "not run"
 
 _NUMBERS = ("estimate", "low", "high", "p_value", "tau2", "tau2_low", "tau2_high", "i2")
 _COLUMNS = ("method", "selection", "solver", "interval", "measure", *_NUMBERS, "status", "note")
+_WITHOUT_P = ("bootstrap", "jackknife", "robust", "credible")
 
 Row = dict[str, Any]
 
@@ -48,7 +48,8 @@ def compare(
 
     A method that cannot run gives a row with the status "not run" and the reason. Doubts go in the
     ``status`` and ``note`` columns, in place of warnings: first those about the fit, then those about
-    that row's interval alone. A collapsed sandwich has no p-value.
+    that row's interval alone. A p-value is that of its row's ``interval``. Resampled, robust, credible and
+    collapsed intervals are listed without one; `Fit.summary` gives it.
 
     Parameters
     ----------
@@ -57,7 +58,8 @@ def compare(
     methods : iterable of str, optional
         By default "DL", "Trim-and-fill", "Preston", "Copas" and "IPW", with "DL, all trials" if some
         unpublished results are known. On request also "REML", "Hartung-Knapp" (REML with that interval),
-        "PET-PEESE", "Step model", "Registry Copas", "Bias bound" and "Model average".
+        "PET-PEESE", "Step model", "Registry Copas", "Bias bound" and "Model average". Case and
+        punctuation do not matter, and a function's name, such as "trim_and_fill", serves too.
     selections : iterable of str, optional
         The selection functions of IPW and Preston; the paper's four by default.
     solvers, intervals : iterable of str, optional
@@ -105,11 +107,11 @@ def comparison_rows(
 ) -> list[Row]:
     """Return the rows of `compare`."""
     require_studies(studies, "compare", 2)
-    names = _chosen(methods, usual_methods(studies), METHODS, "method")
+    names = _chosen(methods, usual_methods(studies), METHODS, "method", method_name)
     functions = _chosen(selections, PAPER_SELECTIONS, SELECTION_FUNCTIONS, "selection function")
     solvers = _chosen(solvers, SOLVERS, SOLVERS, "solver")
     known = sorted(INTERVAL_METHODS)
-    intervals = _chosen(intervals, known, [*map(reader_name, known)], "interval method", check_interval)
+    intervals = _chosen(intervals, known, known, "interval method", check_interval)
     level = _checks.confidence_level(level)
     _checks.generator(rng)
     options = {"level": level, "n_resamples": _checks.count(n_resamples, "n_resamples", 2), "rng": rng}
@@ -136,20 +138,31 @@ def _chosen(
     default: Iterable[str],
     valid: Iterable[str],
     what: str,
-    check: Callable[[object, Iterable[str], str], str] = _checks.choice,
+    spell: Callable[[str], str] = lambda name: name,
 ) -> list[str]:
     names = list(default) if given is None else [given] if isinstance(given, str) else list(given)
     if not names:
         raise InputError(f"Choose at least one {what} from {', '.join(map(repr, valid))}.")
-    return list(dict.fromkeys(check(name, valid, what) for name in names))
+    return list(dict.fromkeys(_checks.choice(spell(name), valid, what) for name in names))
 
 
-def _row(fit: Fit, intervals: dict[str, Interval], p_value: float) -> Row:
-    estimate, low, high = (fit.studies.scale.display(value) for value in (fit.mu, *intervals["mu"]))
-    tau2_low, tau2_high = intervals.get("tau2", (math.nan, math.nan))
-    numbers = estimate, low, high, p_value, fit.tau2, tau2_low, tau2_high, getattr(fit, "i2", math.nan)
-    note = fit.message if fit.flags else ""
-    return dict(zip(_NUMBERS, numbers, strict=True)) | {"status": fit.status.value, "note": note}
+def _row(fit: Fit, interval: str, limits: dict[str, Interval], level: float, remark: str = "") -> Row:
+    doubts = fit.interval_flags(interval, level=level)
+    flags = (*fit.flags, *doubts)
+    tested = interval not in _WITHOUT_P and Status.COLLAPSED not in doubts
+    numbers = (
+        *(fit.studies.scale.display(value) for value in (fit.mu, *limits["mu"])),
+        fit.p_value(method=interval) if tested else math.nan,
+        fit.tau2,
+        *limits.get("tau2", (math.nan, math.nan)),
+        getattr(fit, "i2", math.nan),
+    )
+    status, note = (*flags, Status.OK)[0].value, " ".join([*(flag.explanation for flag in flags), remark])
+    return dict(zip(_NUMBERS, numbers, strict=True)) | {
+        "interval": interval,
+        "status": status,
+        "note": note.strip(),
+    }
 
 
 def _assumed(method: Estimator, functions: list[str]) -> list[str]:
@@ -166,9 +179,8 @@ def _comparator_row(method: Estimator, studies: Studies, level: float, **setting
         fit = method.fit(studies, **settings)
     except InputError as error:
         return {"interval": method.interval, "status": NOT_RUN, "note": str(error)}
-    intervals = {name: fit.confidence_interval(name, level=level) for name in method.parameters}
-    row = _row(fit, intervals, fit.p_value() if hasattr(fit, "p_value") else math.nan)
-    return row | {"interval": method.interval, "note": f"{row['note']} {method.remark(fit)}".strip()}
+    limits = {name: fit.confidence_interval(name, level=level) for name in method.parameters}
+    return _row(fit, method.interval, limits, level, method.remark(fit))
 
 
 def _ipw_rows(
@@ -178,22 +190,12 @@ def _ipw_rows(
     try:
         fit = ipw(studies, selection, solver=solver or "exact")
         for interval in [name for name in intervals if name in suitable] or intervals:
-            yield {"interval": interval} | _ipw_row(fit, interval, options)
+            limits = fit.confidence_intervals(method=interval, **options)
+            if interval == "jackknife":
+                del limits["tau2"]  # It covers far too seldom to stand in a table of results.
+            yield _row(fit, interval, limits, options["level"])
     except InputError as error:
         yield {"interval": "", "status": NOT_RUN, "note": str(error)}
-
-
-def _ipw_row(fit: IPWFit, interval: str, options: dict[str, Any]) -> Row:
-    found = fit.confidence_intervals(method=interval, **options)
-    if interval == "jackknife":
-        del found["tau2"]  # It covers far too seldom to stand in a table of results.
-    doubts = fit.interval_flags(interval, level=options["level"])
-    tested = interval == "asymptotic" and Status.COLLAPSED not in doubts
-    row = _row(fit, found, fit.p_value() if tested else math.nan)
-    if doubts:
-        flags = (*fit.flags, *doubts)
-        row |= {"status": flags[0].value, "note": " ".join(flag.explanation for flag in flags)}
-    return row
 
 
 def format_comparison(table: pd.DataFrame) -> pd.DataFrame:

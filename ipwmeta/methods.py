@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from ipwmeta import _lazy
+from ipwmeta import _checks, _lazy
 from ipwmeta.random_effects import dersimonian_laird
 from ipwmeta.restricted_likelihood import reml
 from ipwmeta.results import format_interval, format_number
@@ -27,8 +27,7 @@ class Estimator:
     name : str
         Its name in tables and options.
     function : callable
-        Takes the studies and `options`, and returns a `Fit` with ``confidence_interval(parameter, level=)``
-        and, if the method has one, ``p_value()``.
+        Takes the studies and `options`, and returns a `Fit`.
     options : tuple of str
         Which of "selection", "solver" and "p" the function takes.
     selections : callable
@@ -254,6 +253,15 @@ METHODS: dict[str, Estimator] = {
         ),
     )
 }
+
+
+def method_name(name: str) -> str:
+    """Return the key of `METHODS` that `name` means, or else `name` itself, for the caller to refuse.
+
+    Case and punctuation do not matter, so each function's name, such as "trim_and_fill", is its method's too.
+    """
+    keys = {key: key for key in METHODS} | {dersimonian_laird.__name__: "DL"}
+    return keys.get(str(_checks.respelt(name, keys)), name)
 
 
 def usual_methods(studies: Studies) -> list[str]:

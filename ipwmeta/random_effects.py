@@ -1,19 +1,22 @@
 """The DerSimonian-Laird random-effects meta-analysis, with no adjustment."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from scipy.special import chdtri
 
 from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.pooling import heterogeneity, pool
-from ipwmeta.results import Fit, Interval, format_interval, format_number, wald_interval, wald_p_value
+from ipwmeta.results import Fit, Inference, Interval, format_number, wald
 from ipwmeta.studies import Studies, require_studies
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class DLFit(Fit):
     """The result of `dersimonian_laird`, with everything in `Fit`.
+
+    Its interval is "Wald" for "mu", and the Q-profile interval for "tau2".
 
     Attributes
     ----------
@@ -31,33 +34,19 @@ class DLFit(Fit):
     h2: float
     i2: float
 
-    @property
-    def method(self) -> str:
-        """The method's name, for tables and legends."""
-        return "DerSimonian-Laird"
+    estimator, method = "DL", "DerSimonian-Laird"
+    interval_methods = ("Wald",)
 
     @property
     def shares(self) -> Array:
         """Each published trial's share of `mu`: 1/(σ² + τ²), scaled to add up to 1."""
         return self.se**2 / (self.studies.se**2 + self.tau2)
 
-    def confidence_interval(self, parameter: str = "mu", *, level: float = 0.95) -> Interval:
-        """Return the Wald interval for "mu" or the Q-profile interval for "tau2"."""
-        if _checks.choice(parameter, ("mu", "tau2"), "parameter") == "mu":
-            return wald_interval(self.mu, self.se, level)
-        return q_profile_interval(self.studies, level)
-
-    def p_value(self) -> float:
-        """Return the two-sided p-value for μ = 0."""
-        return wald_p_value(self.mu, self.se)
+    def _inferences(self, *_: object) -> dict[str, Inference]:
+        return {"mu": wald(self.mu, self.se), "tau2": Inference(partial(q_profile_interval, self.studies))}
 
     def _details(self) -> list[tuple[str, str]]:
-        scale = self.studies.scale
-        return [
-            (f"95% interval ({scale.symbol})", format_interval(self.confidence_interval(), scale)),
-            ("Q", format_number(self.q)),
-            ("I²", f"{self.i2:.1%}"),
-        ]
+        return [("Q", format_number(self.q)), ("I²", f"{self.i2:.1%}")]
 
 
 def dersimonian_laird(studies: Studies, *, tau2: float | None = None) -> DLFit:

@@ -1,7 +1,7 @@
 """The random-effects meta-analysis by restricted maximum likelihood (REML), with no adjustment."""
 
-import warnings
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,20 +9,10 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.pooling import row_dot
 from ipwmeta.random_effects import q_profile_interval
-from ipwmeta.results import (
-    Fit,
-    Interval,
-    format_interval,
-    t_interval,
-    t_p_value,
-    too_little_scatter,
-    wald_interval,
-    wald_p_value,
-)
+from ipwmeta.results import Fit, Inference, Interval, format_interval, too_little_scatter, wald
 from ipwmeta.status import Status, warn
 from ipwmeta.studies import Studies, require_studies
 
-_INTERVALS = ("wald", "hartung-knapp")
 # The scan's step in log(σ² + τ²) of the most precise trial, whose weight changes fastest.
 _STEP = 0.2
 # Each zoom cuts a bracket in 16. After four, a straight line finds the root to 1e-11 of σ² + τ².
@@ -32,6 +22,8 @@ _ZOOMS, _CUTS = 4, np.linspace(0, 1, 17)
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class REMLFit(Fit):
     """The result of `reml`, with everything in `Fit`.
+
+    Its intervals are "Wald" and "Hartung-Knapp" for "mu". With either, "tau2" has the Q-profile interval.
 
     Attributes
     ----------
@@ -50,54 +42,46 @@ class REMLFit(Fit):
     dispersion: float
     i2: float
 
+    interval_methods = ("Wald", "Hartung-Knapp")
+
+    @property
+    def estimator(self) -> str:
+        """The method's name in `compare`."""
+        return "REML" if self.interval == "wald" else "Hartung-Knapp"
+
     @property
     def method(self) -> str:
         """The method's name, for tables and legends."""
         return "REML" if self.interval == "wald" else "Hartung-Knapp (REML)"
-
-    def confidence_interval(
-        self, parameter: str = "mu", *, method: str | None = None, level: float = 0.95
-    ) -> Interval:
-        """Return the "wald" or "hartung-knapp" interval for "mu", or the Q-profile interval for "tau2"."""
-        method = self._chosen(method)
-        if _checks.choice(parameter, ("mu", "tau2"), "parameter") == "tau2":
-            return q_profile_interval(self.studies, level)
-        return self._around_mu(0.0, method, level)
 
     def prediction_interval(self, *, method: str | None = None, level: float = 0.95) -> Interval:
         """Return the range for the true effect in a new trial: the interval for μ with τ² in its variance.
 
         It treats τ² as known, so with few trials it is too short, above all when τ² is estimated as 0.
         """
-        return self._around_mu(self.tau2, self._chosen(method), level)
+        name, _ = self._infer("mu", method, 0, None, level)
+        return self._around_mu(name, self.tau2).interval(level)
 
-    def p_value(self, *, method: str | None = None) -> float:
-        """Return the two-sided p-value for μ = 0."""
-        if self._chosen(method) == "wald":
-            return wald_p_value(self.mu, self.se)
-        return t_p_value(self.mu, self.se * self.dispersion**0.5, self._df)
+    def interval_name(self, method: str | None = None) -> str:
+        """Return "Wald" or "Hartung-Knapp". The second is also "t", as in the table of `compare`."""
+        named = "hartung-knapp" if method == "t" else method
+        return super().interval_name(self.interval if named is None else named)
 
-    @property
-    def _df(self) -> int:
-        return self.studies.n_published - 1
+    def interval_flags(self, method: str | None = None, *, level: float = 0.95) -> tuple[Status, ...]:
+        """Return the doubts about an interval that are not among the fit's own ``flags``."""
+        doubts = _doubts(self.interval_name(method).lower(), self.dispersion, self.studies.n_published - 1)
+        return tuple(doubt for doubt in doubts if doubt not in self.flags)
 
-    def _chosen(self, method: str | None) -> str:
-        """Check a method's name, and warn of any doubt that the fit's own `status` does not hold."""
-        if method is None or _checks.choice(method, _INTERVALS, "interval method") == self.interval:
-            return self.interval
-        for doubt in _doubts(method, self.dispersion, self._df):
-            warnings.warn(f"Hartung-Knapp: {doubt.explanation}", doubt.warning, stacklevel=3)
-        return method
+    def _inferences(self, method: str, *_: object) -> dict[str, Inference]:
+        return {"mu": self._around_mu(method), "tau2": Inference(partial(q_profile_interval, self.studies))}
 
-    def _around_mu(self, extra_variance: float, method: str, level: float) -> Interval:
-        if method == "wald":
-            return wald_interval(self.mu, (self.se**2 + extra_variance) ** 0.5, level)
-        return t_interval(self.mu, (self.dispersion * self.se**2 + extra_variance) ** 0.5, self._df, level)
+    def _around_mu(self, method: str, extra_variance: float = 0.0) -> Inference:
+        scatter, df = (1.0, None) if method == "Wald" else (self.dispersion, self.studies.n_published - 1)
+        return wald(self.mu, (scatter * self.se**2 + extra_variance) ** 0.5, df=df)
 
     def _details(self) -> list[tuple[str, str]]:
         scale = self.studies.scale
         return [
-            (f"95% interval ({scale.symbol})", format_interval(self.confidence_interval(), scale)),
             (f"95% prediction interval ({scale.symbol})", format_interval(self.prediction_interval(), scale)),
             ("I²", f"{self.i2:.1%}"),
         ]
@@ -129,7 +113,7 @@ def reml(studies: Studies, *, interval: str = "wald") -> REMLFit:
     (-0.547, [-0.955, -0.139])
     """
     require_studies(studies, "REML", 2)
-    _checks.choice(interval, _INTERVALS, "interval method")
+    _checks.choice(interval, ("wald", "hartung-knapp"), "interval method")
     # Measured from the most precise trial, the residual that weighs most has no rounding error.
     best, df = studies.se.argmin(), studies.n_published - 1
     origin, unit = float(studies.effect[best]), float(studies.se[best])

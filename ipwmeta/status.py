@@ -1,5 +1,6 @@
 """What a result says about how far it can be trusted."""
 
+import sys
 import warnings
 from collections.abc import Iterable
 from enum import StrEnum
@@ -137,9 +138,20 @@ _MEANINGS: dict[Status, tuple[str, type[errors.FitWarning] | None]] = {
     ),
 }
 
+#: The statuses that come with a warning. A table's strings can be looked up here too.
+DOUBTFUL = frozenset(status for status in Status if status.warning)
+
 
 def warn(method: str, flags: Iterable[Status]) -> None:
-    """Emit the warning of each doubtful status, pointing at the caller of the public function."""
+    """Emit the warning of each doubtful status."""
     for flag in flags:
         if flag.warning is not None:
-            warnings.warn(f"{method}: {flag.explanation}", flag.warning, stacklevel=3)
+            warn_caller(f"{method}: {flag.explanation}", flag.warning)
+
+
+def warn_caller(message: str, category: type[Warning] = errors.IntervalWarning) -> None:
+    """Emit a warning that points at the line which called into this package."""
+    frame, depth = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, category, stacklevel=depth)

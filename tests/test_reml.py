@@ -48,5 +48,5 @@ def test_a_collapsed_hartung_knapp_interval_says_so():
 def test_an_unknown_interval_lists_the_known_ones():
     with pytest.raises(im.InputError, match="'wald', 'hartung-knapp'"):
         im.reml(CLOPIDOGREL, interval="knha")
-    with pytest.raises(im.InputError, match="'wald', 'hartung-knapp'"):
-        im.reml(CLOPIDOGREL).prediction_interval(method="t")
+    with pytest.raises(im.InputError, match="'Wald', 'Hartung-Knapp'"):
+        im.reml(CLOPIDOGREL).prediction_interval(method="knha")

@@ -145,3 +145,14 @@ def test_a_tipping_point_that_rests_on_a_collapsed_interval_says_so():
     assert "collapsed interval" in repr(curve)
     honest = im.missed_trials_sensitivity(studies, method="bootstrap", rng=1)
     assert (honest.flags, honest.tipping_point > 0) == ((), True)
+
+
+@pytest.mark.parametrize(
+    ("method", "title"), [(None, "90% known-β interval"), ("bootstrap", "90% bootstrap interval")]
+)
+@pytest.mark.parametrize("values", [[0, 0.1], [0, 5], [5, 6]])  # no tipping point, one, and one at the start
+def test_a_curve_says_which_interval_it_used(method, title, values):
+    studies = im.datasets.clopidogrel()
+    curve = im.beta_sensitivity(studies, values=values, method=method, level=0.9, rng=1)
+    assert all(title in text for text in (curve.sentence, repr(curve), repr(curve.to_frame())))
+    assert "the registry allows (sandwich)" in repr(curve)

@@ -1,7 +1,7 @@
 """The result of the model average."""
 
-import warnings
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,9 @@ from ipwmeta.averaging.integration import Draws
 from ipwmeta.averaging.missing import MissingResults, predict
 from ipwmeta.averaging.prior import SelectionPrior
 from ipwmeta.averaging.review import Review
-from ipwmeta.errors import InputError, IntervalWarning
-from ipwmeta.results import Fit, Interval, format_interval
+from ipwmeta.errors import InputError
+from ipwmeta.results import Fit, Inference, Interval
+from ipwmeta.status import warn_caller
 
 _HIGHEST_LEVEL = 0.999
 
@@ -22,6 +23,9 @@ _HIGHEST_LEVEL = 0.999
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ModelAverageFit(Fit):
     """The result of `model_average`, with everything in `Fit`. `mu` and `tau2` are posterior medians.
+
+    Its interval for either is "credible": equal-tailed, from the posterior. Its p-value inverts that, so it
+    is twice the posterior probability of μ's less likely sign, and no frequentist test.
 
     Attributes
     ----------
@@ -47,6 +51,9 @@ class ModelAverageFit(Fit):
     _tau: Distribution
     _draws: Draws
 
+    estimator = "Model average"
+    interval_methods = ("credible",)
+
     @property
     def method(self) -> str:
         """The method's name, for tables and legends."""
@@ -57,13 +64,19 @@ class ModelAverageFit(Fit):
         """The geometric mean of the trials' sizes, or None if sizes were not used."""
         return self._review.typical_n if self.registry and self.studies.n is not None else None
 
-    def confidence_interval(self, parameter: str = "mu", *, level: float = 0.95) -> Interval:
-        """Return the equal-tailed posterior (credible) interval for "mu" or "tau2"."""
-        _checks.choice(parameter, ("mu", "tau2"), "parameter")
-        tail = (1 - _checks.confidence_level(level)) / 2
+    def _inferences(self, *_: object) -> dict[str, Inference]:
+        tail = min(below := self.probability_below(), 1 - below)
+        return {
+            "mu": Inference(
+                partial(self._credible, "mu"), lambda: 2 * tail, p_name="posterior tail, doubled"
+            ),
+            "tau2": Inference(partial(self._credible, "tau2")),
+        }
+
+    def _credible(self, parameter: str, level: float) -> Interval:
+        tail = (1 - level) / 2
         if level > _HIGHEST_LEVEL:
-            message = f"{self.method}: the far tails are not computed, so this interval may be too short."
-            warnings.warn(message, IntervalWarning, stacklevel=2)
+            warn_caller(f"{self.method}: the far tails are not computed, so this interval may be too short.")
         tails, unit = np.array([tail, 1 - tail]), self._review.unit
         if parameter == "tau2":
             return Interval(*((unit * self._tau.quantile(tails)) ** 2).tolist())
@@ -96,9 +109,7 @@ class ModelAverageFit(Fit):
         return predict(self.studies, self._review, self._draws, _checks.confidence_level(level))
 
     def _details(self) -> list[tuple[str, str]]:
-        scale = self.studies.scale
         return [
-            (f"95% credible interval ({scale.symbol})", format_interval(self.confidence_interval(), scale)),
             ("P(results did not matter)", f"{self.p_flat:.3f}, from {self.prior.p_flat:.3f} before the data"),
             ("numerical error", f"{self.numerical_error:.1%} of the interval's length"),
         ]

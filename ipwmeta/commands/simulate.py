@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ipwmeta import _checks
 from ipwmeta._files import write_atomically
 from ipwmeta.errors import InputError
-from ipwmeta.methods import METHODS
+from ipwmeta.methods import METHODS, method_name
 from ipwmeta.simulation import PAPER_BETA, Method, Scenario, default_methods, run_study
 from ipwmeta.simulation.design import study_plan
 from ipwmeta.simulation.methods import NAMES
@@ -54,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     run.add_argument(
         "--methods",
         nargs="+",
+        type=method_name,
         choices=METHODS,
         default=NAMES,
         metavar="NAME",

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from ipwmeta import _checks
 from ipwmeta.comparators.normal import LOG_ROOT_2PI
 from ipwmeta.random_effects import DLFit, dersimonian_laird
-from ipwmeta.results import Fit, Interval, format_interval, format_number, wald_p_value
+from ipwmeta.results import Fit, Inference, Interval, format_number, wald
 from ipwmeta.status import Status, warn
 from ipwmeta.studies import Studies, require_studies
 
@@ -16,6 +15,9 @@ from ipwmeta.studies import Studies, require_studies
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BiasBoundFit(Fit):
     """The result of `bias_bound`, with everything in `Fit`. Its `mu` is a worst case, not a best guess.
+
+    Its interval for "mu" is "widened": DerSimonian-Laird's, with the less favourable limit moved out by
+    `bound`. That allows any bias from none to `bound`, and the p-value is the largest over those biases.
 
     Attributes
     ----------
@@ -31,30 +33,25 @@ class BiasBoundFit(Fit):
     p: float
     unadjusted: DLFit
 
-    @property
-    def method(self) -> str:
-        """The method's name, for tables and legends."""
-        return "Bias bound"
+    estimator = "Bias bound"
+    interval_methods = ("widened",)
 
-    def confidence_interval(self, parameter: str = "mu", *, level: float = 0.95) -> Interval:
-        """Return the interval for "mu" that allows any bias from none to `bound` in the favoured direction.
+    def _inferences(self, *_: object) -> dict[str, Inference]:
+        nearest = sorted((self.mu, 0.0, self.unadjusted.mu))[1]
+        return {
+            "mu": Inference(
+                self._widened, wald(nearest, self.unadjusted.se).p_value, p_name="largest p-value"
+            )
+        }
 
-        It is DerSimonian-Laird's, with the less favourable limit moved out by `bound`.
-        """
-        _checks.choice(parameter, ("mu",), "parameter")
+    def _widened(self, level: float) -> Interval:
         low, high = self.unadjusted.confidence_interval(level=level)
         shift = -self.studies.sign * self.bound
         return Interval(low + min(shift, 0.0), high + max(shift, 0.0))
 
-    def p_value(self) -> float:
-        """Return the largest two-sided p-value for μ = 0 over the biases that the interval allows."""
-        nearest = sorted((self.mu, 0.0, self.unadjusted.mu))[1]
-        return wald_p_value(nearest, self.unadjusted.se)
-
     def _details(self) -> list[tuple[str, str]]:
         scale = self.studies.scale
         return [
-            (f"95% interval ({scale.symbol})", format_interval(self.confidence_interval(), scale)),
             (f"largest bias ({scale.name})", format_number(self.bound)),
             (f"unadjusted ({scale.symbol})", format_number(scale.display(self.unadjusted.mu))),
         ]

@@ -14,7 +14,7 @@ from ipwmeta.comparators.copas_search import CopasSearch
 from ipwmeta.comparators.newton import Peak
 from ipwmeta.comparators.normal import Standardised
 from ipwmeta.errors import InputError, quiet
-from ipwmeta.results import Fit, Interval, format_interval, format_number
+from ipwmeta.results import Fit, Inference, format_number, interval_title
 from ipwmeta.status import Status, warn
 from ipwmeta.studies import Studies, require_studies
 
@@ -27,6 +27,8 @@ _MIN_P = 0.001
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CopasFit(Fit):
     """The result of `copas`, with everything in `Fit`.
+
+    Its interval for "mu" is the "profile" likelihood's, which spans every peak that is high enough.
 
     Attributes
     ----------
@@ -46,32 +48,19 @@ class CopasFit(Fit):
     log_likelihood: float
     _peaks: list[Peak] = field(default_factory=list)
 
+    estimator = "Copas"
+    interval_methods = ("profile",)
+
     @property
     def method(self) -> str:
         """The method's name, for tables and legends."""
         return f"Copas (p = {self.p:.3g})"
 
-    def confidence_interval(self, parameter: str = "mu", *, level: float = 0.95) -> Interval:
-        """Return the profile-likelihood interval for "mu", at the assumed `p`.
-
-        If the likelihood has several peaks, the interval spans all that are high enough.
-        """
-        _checks.choice(parameter, ("mu",), "parameter")
-        return self._search().interval(self, self._peaks, level)
-
-    def p_value(self) -> float:
-        """Return the likelihood-ratio p-value for μ = 0."""
-        return self._search().p_value(self._peaks)
-
-    def _search(self) -> CopasSearch:
-        return CopasSearch(Standardised.of(self.studies), self.p)
+    def _inferences(self, *_: object) -> dict[str, Inference]:
+        return {"mu": CopasSearch(Standardised.of(self.studies), self.p).inference(self, self._peaks)}
 
     def _details(self) -> list[tuple[str, str]]:
-        scale = self.studies.scale
-        return [
-            (f"95% interval ({scale.symbol})", format_interval(self.confidence_interval(), scale)),
-            ("α, β", f"{format_number(self.alpha)}, {format_number(self.beta[0])}"),
-        ]
+        return [("α, β", f"{format_number(self.alpha)}, {format_number(self.beta[0])}")]
 
 
 def copas(studies: Studies, p: float | None = None) -> CopasFit:
@@ -145,7 +134,7 @@ def copas_sensitivity(studies: Studies, p: ArrayLike | None = None, *, level: fl
     -------
     DataFrame
         A row for each probability: ``p``, then ``mu``, ``low``, ``high`` and ``tau2`` on the analysis scale,
-        and ``status``, which takes the place of the fits' warnings.
+        and ``status``, which takes the place of the fits' warnings. The limits are the profile likelihood's.
     """
     import pandas as pd
 
@@ -158,4 +147,5 @@ def copas_sensitivity(studies: Studies, p: ArrayLike | None = None, *, level: fl
     with quiet():
         fits = [copas(studies, share) for share in shares]
     rows = [(fit.p, fit.mu, *fit.confidence_interval(level=level), fit.tau2, str(fit.status)) for fit in fits]
-    return studies.stamp(pd.DataFrame(rows, columns=["p", "mu", "low", "high", "tau2", "status"]))
+    table = pd.DataFrame(rows, columns=["p", "mu", "low", "high", "tau2", "status"])
+    return studies.stamp(table.rename_axis(columns=interval_title("profile", level)))

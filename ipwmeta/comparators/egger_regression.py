@@ -41,7 +41,7 @@ class EggerTest(Summary):
             (f"t ({self.df} df)", format_number(self.t)),
             ("p-value", format_number(self.p_value)),
         ]
-        return "Egger's test", rows + ([("data", self.studies.notice)] if self.studies.notice else [])
+        return "Egger's test", rows + self._notice(self.studies)
 
 
 def egger(studies: Studies) -> EggerTest:

@@ -8,15 +8,7 @@ from numpy.typing import ArrayLike
 from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.errors import InputError
-from ipwmeta.results import (
-    Fit,
-    Interval,
-    format_interval,
-    format_number,
-    t_interval,
-    t_p_value,
-    too_little_scatter,
-)
+from ipwmeta.results import Fit, Inference, format_number, too_little_scatter, wald
 from ipwmeta.status import Status, warn
 from ipwmeta.studies import Studies, require_studies
 
@@ -26,6 +18,7 @@ class FunnelLineFit(Fit):
     """One regression of `pet_peese`, with everything in `Fit`. Its `mu` is the intercept.
 
     Its `tau2` is the moment estimate of the heterogeneity about the line. It takes no part in the fit.
+    Its interval for "mu" is from Student's "t".
 
     Attributes
     ----------
@@ -45,6 +38,9 @@ class FunnelLineFit(Fit):
     slope_se: float
     dispersion: float
 
+    estimator = "PET-PEESE"
+    interval_methods = ("t",)
+
     @property
     def method(self) -> str:
         """The method's name, for tables and legends."""
@@ -59,26 +55,18 @@ class FunnelLineFit(Fit):
         """Return the line's effect, on the analysis scale, at each standard error."""
         return self.mu + self.slope * np.asarray(se, dtype=float) ** self.power
 
-    def confidence_interval(self, parameter: str = "mu", *, level: float = 0.95) -> Interval:
-        """Return the t interval for "mu"."""
-        _checks.choice(parameter, ("mu",), "parameter")
-        return t_interval(self.mu, self.se, self.df, level)
-
-    def p_value(self) -> float:
-        """Return the two-sided p-value for μ = 0."""
-        return t_p_value(self.mu, self.se, self.df)
+    def _inferences(self, *_: object) -> dict[str, Inference]:
+        return {"mu": wald(self.mu, self.se, df=self.df)}
 
     def _details(self) -> list[tuple[str, str]]:
-        scale = self.studies.scale
-        return [
-            (f"95% interval ({scale.symbol})", format_interval(self.confidence_interval(), scale)),
-            ("slope", format_number(self.slope)),
-        ]
+        return [("slope", format_number(self.slope))]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PetPeeseFit(Fit):
     """The result of `pet_peese`, with everything in `Fit`, which it takes from the `chosen` regression.
+
+    Its "t" interval and its p-value make no allowance for the choice.
 
     Attributes
     ----------
@@ -98,10 +86,8 @@ class PetPeeseFit(Fit):
     pet_p_value: float
     alpha: float
 
-    @property
-    def method(self) -> str:
-        """The method's name, for tables and legends."""
-        return "PET-PEESE"
+    estimator = "PET-PEESE"
+    interval_methods = ("t",)
 
     @property
     def se(self) -> float:
@@ -115,18 +101,13 @@ class PetPeeseFit(Fit):
         p = "under 0.001" if self.pet_p_value < 0.001 else f"{self.pet_p_value:.3f}"
         return f"Uses {self.chosen.method}: PET's one-sided p-value ({p}) is {verdict} {self.alpha:g}."
 
-    def confidence_interval(self, parameter: str = "mu", *, level: float = 0.95) -> Interval:
-        """Return the chosen regression's t interval for "mu", which makes no allowance for the choice."""
-        return self.chosen.confidence_interval(parameter, level=level)
-
-    def p_value(self) -> float:
-        """Return the chosen regression's two-sided p-value for μ = 0."""
-        return self.chosen.p_value()
+    def _inferences(self, *_: object) -> dict[str, Inference]:
+        return self.chosen._inferences()
 
     def _details(self) -> list[tuple[str, str]]:
         scale = self.studies.scale
         both = ", ".join(format_number(scale.display(line.mu)) for line in (self.pet, self.peese))
-        return [self.chosen._details()[0], (f"PET, PEESE ({scale.symbol})", both), ("rule", self.rule)]
+        return [(f"PET, PEESE ({scale.symbol})", both), ("rule", self.rule)]
 
 
 def pet_peese(studies: Studies, *, alpha: float = 0.05) -> PetPeeseFit:

@@ -1,24 +1,9 @@
-"""Standard errors and Wald intervals from a selection model's observed information."""
-
-import warnings
+"""Standard errors from a selection model's observed information."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ipwmeta._checks import Array
-from ipwmeta.errors import IntervalWarning
-from ipwmeta.results import Interval, wald_interval
-
-
-def checked_wald_interval(
-    method: str, parameter: str, estimate: float, se: float, level: float, floor: float
-) -> Interval:
-    """Return the Wald interval cut off at `floor`, with a warning if it is unbounded."""
-    interval = wald_interval(estimate, se, level, floor=floor)
-    if se == np.inf:
-        message = f"{method}: the likelihood is flat in {parameter}, so its interval is unbounded."
-        warnings.warn(message, IntervalWarning, stacklevel=3)
-    return interval
 
 
 def standard_errors(information: Array, at_bound: NDArray[np.bool_], variance: Array, tau2: float) -> Array:

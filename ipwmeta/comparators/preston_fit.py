@@ -6,16 +6,15 @@ import numpy as np
 
 from ipwmeta import _checks
 from ipwmeta._checks import Array
-from ipwmeta.comparators.information import checked_wald_interval, standard_errors
+from ipwmeta.comparators.information import standard_errors
 from ipwmeta.comparators.newton import Derivatives, Peak, climb_from_each
 from ipwmeta.comparators.normal import Standardised
 from ipwmeta.comparators.preston_likelihood import PrestonLikelihood
-from ipwmeta.results import Fit, Interval, format_interval, format_number, wald_interval, wald_p_value
+from ipwmeta.results import Fit, Inference, format_number, wald
 from ipwmeta.selection import one_parameter_functions
 from ipwmeta.status import Status, warn
 from ipwmeta.studies import Studies, require_studies
 
-_PARAMETERS = ("mu", "tau2", "beta")
 # The limit on β, or on β times the median standard error in the modified forms.
 _MAX_B = 1000.0
 # A fit is extreme if it implies more than this many trials for each published one.
@@ -27,6 +26,10 @@ _STARTS = ((0.3, 0.1, 2.0), (0.0, 0.0, 0.0), (3.0, 2.0, 12.0), (20.0, 15.0, 40.0
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PrestonFit(Fit):
     """The result of `preston`, with everything in `Fit`.
+
+    Its interval is "Wald", for "mu", "tau2" or "beta", the last two cut off at 0. Where τ² is 0 and the
+    likelihood does not curve downwards in it, its standard error is that of the model with no selection.
+    An unbounded interval comes with an `IntervalWarning`.
 
     Attributes
     ----------
@@ -47,32 +50,23 @@ class PrestonFit(Fit):
     tau2_se: float
     beta_se: float
 
+    estimator = "Preston"
+    interval_methods = ("Wald",)
+
     @property
     def method(self) -> str:
         """The method's name, for tables and legends."""
         return f"Preston ({self.selection})"
 
-    def confidence_interval(self, parameter: str = "mu", *, level: float = 0.95) -> Interval:
-        """Return the Wald interval for "mu", "tau2" or "beta", the last two cut off at 0.
-
-        Where τ² is 0 and the likelihood does not curve downwards in it, its standard error is that of the
-        model with no selection. An unbounded interval comes with an `IntervalWarning`.
-        """
-        estimate, se, floor = {
-            "mu": (self.mu, self.se, -np.inf),
-            "tau2": (self.tau2, self.tau2_se, 0.0),
-            "beta": (self.beta[0], self.beta_se, 0.0),
-        }[_checks.choice(parameter, _PARAMETERS, "parameter")]
-        return checked_wald_interval(self.method, parameter, estimate, se, level, floor)
-
-    def p_value(self) -> float:
-        """Return the two-sided Wald p-value for μ = 0."""
-        return wald_p_value(self.mu, self.se)
+    def _inferences(self, *_: object) -> dict[str, Inference]:
+        return {
+            "mu": wald(self.mu, self.se),
+            "tau2": wald(self.tau2, self.tau2_se, floor=0.0),
+            "beta": wald(self.beta[0], self.beta_se, floor=0.0),
+        }
 
     def _details(self) -> list[tuple[str, str]]:
-        scale = self.studies.scale
-        interval = format_interval(wald_interval(self.mu, self.se, 0.95), scale)
-        return [(f"95% interval ({scale.symbol})", interval), ("β", format_number(self.beta[0]))]
+        return [("β", format_number(self.beta[0]))]
 
 
 def preston(studies: Studies, selection: str = "1-logit") -> PrestonFit:

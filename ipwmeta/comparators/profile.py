@@ -1,17 +1,16 @@
 """Profile-likelihood inference on μ, for likelihoods that often have more than one peak."""
 
-import warnings
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 from scipy.special import chdtrc, chdtri
 
-from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.comparators.newton import Derivatives, Peak, climb, climb_from_each
 from ipwmeta.comparators.normal import Standardised
-from ipwmeta.errors import IntervalWarning
-from ipwmeta.results import Fit, Interval
+from ipwmeta.results import Fit, Inference, Interval
+from ipwmeta.status import warn_caller
 
 
 class ProfileSearch:
@@ -28,20 +27,23 @@ class ProfileSearch:
         """Where to start looking for the best of the other parameters at this μ."""
         raise NotImplementedError
 
-    def interval(self, fit: Fit, peaks: list[Peak], level: float) -> Interval:
+    def inference(self, fit: Fit, peaks: list[Peak]) -> Inference:
+        """Return the profile-likelihood interval for μ, and the likelihood-ratio test of μ = 0."""
+        return Inference(
+            partial(self._interval, fit, peaks),
+            lambda: float(chdtrc(1, 2 * max(peaks[0].value - self.profile(0.0).value, 0.0))),
+            p_name="likelihood-ratio p-value",
+        )
+
+    def _interval(self, fit: Fit, peaks: list[Peak], level: float) -> Interval:
         """Return the interval that spans all of the `peaks` that are high enough, on the scale of `fit`."""
-        drop = chdtri(1, 1 - _checks.confidence_level(level)) / 2
+        drop = chdtri(1, 1 - level) / 2
         limits = [self.limit(peaks, drop, side) for side in (-1, 1)]
         if not all(limit.converged for limit in limits):
-            message = (
+            warn_caller(
                 f"{fit.method}: the search for a limit did not converge, so the interval may be too short."
             )
-            warnings.warn(message, IntervalWarning, stacklevel=3)
         return Interval(*sorted(float(fit.studies.sign * limit.x[0] * self.trials.unit) for limit in limits))
-
-    def p_value(self, peaks: list[Peak]) -> float:
-        """Return the likelihood-ratio p-value for μ = 0."""
-        return float(chdtrc(1, 2 * max(peaks[0].value - self.profile(0.0).value, 0.0)))
 
     def _bounds_at(self, mu: float) -> tuple[Array, Array]:
         low, high = self.low.copy(), self.high.copy()

@@ -10,7 +10,7 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.comparators.newton import Peak
 from ipwmeta.comparators.registry_copas_search import RegistryCopasSearch
-from ipwmeta.results import Fit, Interval, format_interval, format_number
+from ipwmeta.results import Fit, Inference, format_number
 from ipwmeta.status import Status, warn
 from ipwmeta.studies import Studies, require_studies
 
@@ -21,6 +21,8 @@ _CERTAIN = 9.0
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RegistryCopasFit(Fit):
     """The result of `registry_copas`, with everything in `Fit`.
+
+    Its interval for "mu" is the "profile" likelihood's, which spans every peak that is high enough.
 
     Attributes
     ----------
@@ -39,31 +41,18 @@ class RegistryCopasFit(Fit):
     log_likelihood: float
     _peaks: list[Peak] = field(default_factory=list)
 
-    @property
-    def method(self) -> str:
-        """The method's name, for tables and legends."""
-        return "Registry Copas"
+    estimator = "Registry Copas"
+    interval_methods = ("profile",)
 
     def publication_probability(self, n: ArrayLike) -> Array:
         """Return Φ(α₀ + α₁√n), the chance that a trial of each size is published, whatever its result."""
         return ndtr(self.alpha[0] + self.alpha[1] * np.sqrt(np.asarray(n, dtype=float)))
 
-    def confidence_interval(self, parameter: str = "mu", *, level: float = 0.95) -> Interval:
-        """Return the profile-likelihood interval for "mu", which spans every peak that is high enough."""
-        _checks.choice(parameter, ("mu",), "parameter")
-        return RegistryCopasSearch(self.studies, self._peaks).interval(self, self._peaks, level)
-
-    def p_value(self) -> float:
-        """Return the likelihood-ratio p-value for μ = 0."""
-        return RegistryCopasSearch(self.studies, self._peaks).p_value(self._peaks)
+    def _inferences(self, *_: object) -> dict[str, Inference]:
+        return {"mu": RegistryCopasSearch(self.studies, self._peaks).inference(self, self._peaks)}
 
     def _details(self) -> list[tuple[str, str]]:
-        scale = self.studies.scale
-        return [
-            (f"95% interval ({scale.symbol})", format_interval(self.confidence_interval(), scale)),
-            ("ρ", format_number(self.rho)),
-            ("α₀, α₁", ", ".join(map(format_number, self.alpha))),
-        ]
+        return [("ρ", format_number(self.rho)), ("α₀, α₁", ", ".join(map(format_number, self.alpha)))]
 
 
 def registry_copas(studies: Studies) -> RegistryCopasFit:

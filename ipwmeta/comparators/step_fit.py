@@ -8,11 +8,11 @@ from scipy.special import chdtrc, ndtr
 
 from ipwmeta import _checks
 from ipwmeta._checks import Array
-from ipwmeta.comparators.information import checked_wald_interval, standard_errors
+from ipwmeta.comparators.information import standard_errors
 from ipwmeta.comparators.normal import Standardised
 from ipwmeta.comparators.step_likelihood import StepLikelihood
 from ipwmeta.errors import InputError
-from ipwmeta.results import Fit, Interval, format_interval, format_number, wald_interval, wald_p_value
+from ipwmeta.results import Fit, Inference, format_number, wald
 from ipwmeta.status import Status, warn
 from ipwmeta.studies import Studies, require_studies
 
@@ -20,6 +20,8 @@ from ipwmeta.studies import Studies, require_studies
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StepModelFit(Fit):
     """The result of `step_model`, with everything in `Fit`.
+
+    Its interval is "Wald", for "mu", or for "tau2" cut off at 0, as in `PrestonFit`.
 
     Attributes
     ----------
@@ -42,24 +44,12 @@ class StepModelFit(Fit):
     se: float
     tau2_se: float
 
-    @property
-    def method(self) -> str:
-        """The method's name, for tables and legends."""
-        return "Step model"
+    estimator = "Step model"
+    interval_methods = ("Wald",)
 
     def relative_probability(self, p: ArrayLike) -> Array:
         """Return the weight of the step in which each one-sided p-value falls."""
         return self.weights[np.searchsorted(self.steps, np.asarray(p, dtype=float))]
-
-    def confidence_interval(self, parameter: str = "mu", *, level: float = 0.95) -> Interval:
-        """Return the Wald interval for "mu", or for "tau2" cut off at 0, as `PrestonFit` does."""
-        if _checks.choice(parameter, ("mu", "tau2"), "parameter") == "mu":
-            return checked_wald_interval(self.method, parameter, self.mu, self.se, level, -np.inf)
-        return checked_wald_interval(self.method, parameter, self.tau2, self.tau2_se, level, 0.0)
-
-    def p_value(self) -> float:
-        """Return the two-sided Wald p-value for μ = 0."""
-        return wald_p_value(self.mu, self.se)
 
     def selection_p_value(self) -> float:
         """Return the likelihood-ratio p-value for equal weights, which is 1 if only one step holds trials."""
@@ -68,11 +58,12 @@ class StepModelFit(Fit):
         gain = self.log_likelihood - trials.log_likelihood_in_original_units(flat.value)
         return float(chdtrc(df, 2 * max(gain, 0.0))) if df else 1.0
 
+    def _inferences(self, *_: object) -> dict[str, Inference]:
+        return {"mu": wald(self.mu, self.se), "tau2": wald(self.tau2, self.tau2_se, floor=0.0)}
+
     def _details(self) -> list[tuple[str, str]]:
-        scale = self.studies.scale
-        interval = format_interval(wald_interval(self.mu, self.se, 0.95), scale)
         steps = zip((0, *self.steps), (*self.steps, 1), self.weights, self.counts, strict=True)
-        return [(f"95% interval ({scale.symbol})", interval)] + [
+        return [
             (f"p from {low:g} to {high:g}", f"weight {format_number(weight)}; trials: {count}")
             for low, high, weight, count in steps
         ]

@@ -8,7 +8,7 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.pooling import pool
 from ipwmeta.random_effects import DLFit, dersimonian_laird
-from ipwmeta.results import Fit, Interval
+from ipwmeta.results import Fit, Inference
 from ipwmeta.status import Status, warn
 from ipwmeta.studies import Studies, require_studies
 
@@ -16,6 +16,8 @@ from ipwmeta.studies import Studies, require_studies
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TrimAndFillFit(Fit):
     """The result of `trim_and_fill`, with everything in `Fit`.
+
+    Its intervals are those of `pooled`, as if the added trials were real.
 
     Attributes
     ----------
@@ -29,10 +31,8 @@ class TrimAndFillFit(Fit):
     filled_se: Array
     pooled: DLFit
 
-    @property
-    def method(self) -> str:
-        """The method's name, for tables and legends."""
-        return "Trim-and-fill"
+    estimator = "Trim-and-fill"
+    interval_methods = ("Wald",)
 
     @property
     def n_filled(self) -> int:
@@ -49,13 +49,8 @@ class TrimAndFillFit(Fit):
         """I² of the published and the added trials together."""
         return self.pooled.i2
 
-    def confidence_interval(self, parameter: str = "mu", *, level: float = 0.95) -> Interval:
-        """Return DerSimonian-Laird's interval for "mu" or "tau2", as if the added trials were real."""
-        return self.pooled.confidence_interval(parameter, level=level)
-
-    def p_value(self) -> float:
-        """Return the two-sided p-value for μ = 0."""
-        return self.pooled.p_value()
+    def _inferences(self, *_: object) -> dict[str, Inference]:
+        return self.pooled._inferences()
 
     def _details(self) -> list[tuple[str, str]]:
         return [*self.pooled._details(), ("trials added", str(self.n_filled))]

@@ -99,11 +99,7 @@ def effect_axis(ax: Frame, which: str, scale: Measure, limits: Limits, label: st
     """Show effects on an axis, ratios on a log scale. `limits` are on the analysis scale."""
     title = label or capitalised(scale.symbol if which == "y" and len(scale.title) > 18 else scale.title)
     low, high = shown(scale, limits)
-    if scale.is_ratio:
-        log_axis(ax, which, f"{title} (log scale)", (low, high))
-    else:
-        number_axis(ax, which, title, (low, high))
-    ax.change(which, digits=3)
+    setattr(ax, which, Axis(_apart((low, high)), title, log=scale.is_ratio, digits=3))
 
 
 def row_axis(ax: Frame, labels: Sequence[str], rows: int | None = None) -> None:
@@ -113,7 +109,7 @@ def row_axis(ax: Frame, labels: Sequence[str], rows: int | None = None) -> None:
 
 def label_axis(ax: Frame, which: str, label: str) -> None:
     """Name the "x" or "y" axis."""
-    ax.change(which, label=label)
+    ax.change(which, quantity=label)
 
 
 def gridlines(ax: Frame, which: str) -> None:

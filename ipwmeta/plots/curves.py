@@ -155,7 +155,8 @@ def _as_list(models: Any) -> list[Any]:
 def _curve(model: Any, se: float) -> tuple[str, Any, Any, str]:
     """Return a model's selection function, β, ink (if it has one of its own) and label."""
     if isinstance(model, Fit) and hasattr(model, "selection") and hasattr(model, "beta"):
-        selection, beta, ink, name = model.selection, model.beta, style.method_ink(model.method), model.method
+        selection, beta, name = model.selection, model.beta, model.method
+        ink = style.method_ink(model.estimator)
     elif isinstance(model, tuple | list) and len(model) == 2:
         selection, beta, ink, name = model[0], model[1], None, model[0]
     else:

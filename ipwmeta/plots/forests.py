@@ -18,9 +18,9 @@ from ipwmeta.plots.frame import Frame
 from ipwmeta.plots.pen import Pen
 from ipwmeta.plots.style import Ink
 from ipwmeta.plots.wording import one_line
-from ipwmeta.random_effects import dersimonian_laird
+from ipwmeta.random_effects import DLFit, dersimonian_laird
 from ipwmeta.results import Fit, wald_interval
-from ipwmeta.status import Status
+from ipwmeta.status import DOUBTFUL
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.fit import IPWFit
 from ipwmeta.weighting.interval_names import check_interval, reader_name
@@ -36,7 +36,7 @@ _TABLE_COLUMNS = ("method", "selection", "interval", "measure", "estimate", "low
 
 
 class Row(NamedTuple):
-    """An estimate with its interval, on the analysis scale. A doubtful one has a hollow marker."""
+    """An estimate, on the analysis scale, with a named `interval`. A doubtful one has a hollow marker."""
 
     label: str
     estimate: float
@@ -44,6 +44,7 @@ class Row(NamedTuple):
     high: float
     ink: Ink
     doubtful: bool = False
+    interval: str = ""
 
     def shifted(self, by: float) -> Row:
         """Return the row with its estimate and limits moved."""
@@ -51,7 +52,7 @@ class Row(NamedTuple):
 
 
 def forest(
-    data: Studies | pd.DataFrame,
+    data: Studies | Fit | pd.DataFrame,
     *,
     fits: Sequence[Fit] | None = None,
     level: float = 0.95,
@@ -64,8 +65,9 @@ def forest(
 
     Parameters
     ----------
-    data : Studies or DataFrame
-        Trials, whose squares grow with their DerSimonian-Laird weights, or a table from `compare`.
+    data : Studies, Fit or DataFrame
+        Trials, whose squares grow with their DerSimonian-Laird weights; a fit, which goes last under its
+        own trials; or a table from `compare`. Each pooled estimate is labelled with its kind of interval.
     fits : sequence of Fit, optional
         Pooled estimates to put under the trials; by default DerSimonian-Laird. A doubtful fit or
         interval has a hollow centre.
@@ -81,19 +83,20 @@ def forest(
     -------
     Axes
     """
-    if isinstance(data, Studies):
-        fits = [dersimonian_laird(data)] if fits is None else fits
+    if isinstance(data, Studies | Fit):
+        studies, own = (data.studies, [data]) if isinstance(data, Fit) else (data, [])
+        if fits is None:
+            fits = [] if isinstance(data, DLFit) else [dersimonian_laird(studies)]
         if not isinstance(fits, Sequence) or not all(isinstance(fit, Fit) for fit in fits):
             raise InputError(
                 "fits must be a list of fits, such as [dersimonian_laird(studies), ipw(studies)]."
             )
-        name = reader_name(check_interval(interval))
-        labels = [f"{fit.method}, {name}" if isinstance(fit, IPWFit) else fit.method for fit in fits]
+        check_interval(interval)
         pooled = [
-            fit_row(fit, label, level=level, interval=name, n_resamples=n_resamples, rng=rng)
-            for fit, label in zip(fits, labels, strict=True)
+            _with_interval(fit_row(fit, level=level, interval=interval, n_resamples=n_resamples, rng=rng))
+            for fit in dict.fromkeys([*fits, *own])
         ]
-        return _trial_forest(data, pooled, level, ax)
+        return _trial_forest(studies, pooled, level, ax)
     scale, rows = _table_rows(data)
     pen = axes.start(ax, (7.0, 1.2 + 0.28 * len(rows)))
     frame(pen, scale, [row.label for row in rows], row_limits(rows))
@@ -111,7 +114,7 @@ def frame(pen: Pen, scale: Measure, labels: Sequence[str], limits: Limits, title
 
 
 def fit_row(
-    fit: Any,
+    fit: Fit,
     label: str = "",
     *,
     ink: Ink | None = None,
@@ -121,12 +124,19 @@ def fit_row(
     rng: Seed = SEED,
 ) -> Row:
     """Return the row of a fit. The last three arguments choose the interval of an IPW fit."""
-    if isinstance(fit, IPWFit):
-        low, high = fit.confidence_interval(method=interval, level=level, n_resamples=n_resamples, rng=rng)
-        doubtful = fit.doubtful or bool(fit.interval_flags(interval, level=level))
-    else:
-        (low, high), doubtful = fit.confidence_interval("mu", level=level), fit.doubtful
-    return Row(label or fit.method, fit.mu, low, high, ink or style.method_ink(fit.method), doubtful)
+    options: dict[str, Any] = {"method": interval, "n_resamples": n_resamples, "rng": rng}
+    options = options if isinstance(fit, IPWFit) else {}
+    limits, name = (
+        fit.confidence_interval("mu", level=level, **options),
+        fit.interval_name(options.get("method")),
+    )
+    doubtful = fit.doubtful or bool(options and fit.interval_flags(name, level=level))
+    return Row(label or fit.method, fit.mu, *limits, ink or style.method_ink(fit.estimator), doubtful, name)
+
+
+def _with_interval(row: Row) -> Row:
+    """Add the name of a row's interval to its label, unless it has none."""
+    return row._replace(label=f"{row.label}, {row.interval}", interval="") if row.interval else row
 
 
 def missing_row(label: str) -> Row:
@@ -158,7 +168,8 @@ def draw_rows(pen: Pen, scale: Measure, rows: Sequence[Row], first: int = 0) -> 
 def _row_tip(frame: Frame, scale: Measure, row: Row, y: int) -> list[str]:
     names = frame.y.names or ()
     name = one_line(names[y] if y < len(names) else row.label) + " (doubtful)" * row.doubtful
-    return tips.joined([name], tips.estimates(frame.x.quantity, scale, row.estimate, row.low, row.high))
+    found = tips.estimates(frame.x.quantity, scale, row.estimate, row.low, row.high)
+    return tips.joined([name], found, *[[f"Interval: {row.interval}"]] * bool(row.interval))
 
 
 def _mark_doubt(pen: Pen, x: ArrayLike, y: int, marker: Ink) -> None:
@@ -210,21 +221,22 @@ def comparison_row(scale: Measure, record: Mapping[Any, Any]) -> Row:
     """Read one row of a table from `compare`."""
     method = record["method"]
     options = [method, record["selection"], "paper's solver" if record.get("solver") == "paper" else ""]
-    options.append(reader_name(record["interval"]) if method == "IPW" else "")
     label = ", ".join(option for option in options if isinstance(option, str) and option)
     values = np.array([record["estimate"], record["low"], record["high"]], dtype=float)
     with np.errstate(divide="ignore"):
         estimate, low, high = np.log(values) if scale.is_ratio else values
-    doubtful = any(status.warning and status == record.get("status") for status in Status)
-    return Row(label, estimate, low, high, style.method_ink(method), doubtful)
+    interval = reader_name(record["interval"]) if isinstance(record["interval"], str) else ""
+    return Row(
+        label, estimate, low, high, style.method_ink(method), record.get("status") in DOUBTFUL, interval
+    )
 
 
 def _table_rows(table: pd.DataFrame) -> tuple[Measure, list[Row]]:
     if not all(name in getattr(table, "columns", ()) for name in _TABLE_COLUMNS) or not len(table):
-        raise InputError("forest takes a Studies, or a table from compare with at least one row.")
+        raise InputError("forest takes a Studies, a fit, or a table from compare with at least one row.")
     known = {name: m for m in MEASURES.values() for name in (m.name, m.symbol, m.title)}
     scale = known.get(table["measure"].iloc[0], MEASURES["effect"])
-    return scale, [comparison_row(scale, record) for record in table.to_dict("records")]
+    return scale, [_with_interval(comparison_row(scale, record)) for record in table.to_dict("records")]
 
 
 def _trial_forest(studies: Studies, pooled: list[Row], level: float, ax: Axes | None) -> Axes:

@@ -17,7 +17,7 @@ class Axis:
     """One axis. With `names` it is a list, numbered from 0. Tips give its values to `digits` decimals."""
 
     limits: Limits = (0.0, 1.0)
-    label: str = ""
+    quantity: str = ""
     log: bool = False
     whole: bool = False
     names: tuple[str, ...] | None = None
@@ -42,9 +42,9 @@ class Axis:
         return np.asarray((values - start) / (end - start))
 
     @property
-    def quantity(self) -> str:
-        """What the axis measures."""
-        return self.label.removesuffix(" (log scale)")
+    def label(self) -> str:
+        """What the axis measures, and whether on a log scale."""
+        return self.quantity + " (log scale)" * bool(self.log and self.quantity)
 
     def reading(self, value: float) -> str:
         """Write a value with what it measures: "Odds ratio: 0.666"."""

@@ -68,7 +68,7 @@ def funnel(
     if not isinstance(fit, DLFit):
         pen.vline(scale.display(dersimonian_laird(studies).mu), style.DL, "DerSimonian-Laird")
     if fit:
-        pen.vline(scale.display(fit.mu), style.method_ink(fit.method), fit.method)
+        pen.vline(scale.display(fit.mu), style.method_ink(fit.estimator), fit.method)
     return axes.finish(pen, studies.notice)
 
 

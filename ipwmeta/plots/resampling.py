@@ -14,7 +14,7 @@ from ipwmeta.plots.axes import Limits, shown
 from ipwmeta.plots.pen import Pen
 from ipwmeta.results import Interval
 from ipwmeta.weighting.fit import IPWFit
-from ipwmeta.weighting.resampling import bootstrap_interval
+from ipwmeta.weighting.resampling import bootstrap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,8 +51,8 @@ def bootstrap_distribution(
     axes.require(fit, IPWFit, "bootstrap_distribution", "ipw")
     estimate = fit.parameters[_checks.choice(parameter, fit.parameters, "parameter")]
     replicates = fit.bootstrap(n_resamples=n_resamples, rng=rng)[parameter]
-    low, high = bootstrap_interval(estimate, replicates, _checks.confidence_level(level))
-    interval = Interval(max(low, 0.0) if parameter == "tau2" else low, high)
+    floor = 0.0 if parameter == "tau2" else -np.inf
+    interval = bootstrap(estimate, replicates, floor=floor).interval(_checks.confidence_level(level))
     scale = fit.studies.scale if parameter == "mu" else MEASURES["effect"]
     limits = axes.padded(centred(estimate, replicates), interval)
     pen = axes.start(ax)
@@ -100,7 +100,7 @@ def draw_bootstrap(
     counts, edges = np.histogram(np.clip(centred(estimate, replicates), *limits), 44, limits)
     height, inside = (0, counts / counts.max()), np.clip(edges, *interval)
     pen.boxes(shown(scale, [edges[:-1], edges[1:]]), height, style.IPW.wash(0.2), "Centred replicates")
-    pen.boxes(shown(scale, [inside[:-1], inside[1:]]), height, style.IPW.wash(0.45), "In the interval")
+    pen.boxes(shown(scale, [inside[:-1], inside[1:]]), height, style.IPW.wash(0.45), "Bootstrap interval")
     limits_shown = shown(scale, interval)
     for limit in limits_shown:
         pen.vline(limit, style.IPW.but(width=1.0, dash=(1, 2)))

@@ -93,7 +93,7 @@ def draw_profile(pen: Pen, profile: RidgeProfile) -> None:
     slope, mu = profile.slope[order], profile.mu[order]
     margin = wald_interval(0.0, 1.0, profile.level).high * profile.se[order]
     pen.line(slope, shown(scale, mu), style.IPW, "IPW on the ridge")
-    pen.band(slope, shown(scale, [mu - margin, mu + margin]), style.IPW.wash(), "Interval at that slope")
+    pen.band(slope, shown(scale, [mu - margin, mu + margin]), style.IPW.wash(), "Known-β interval")
 
     def words() -> list[str]:
         found = tips.estimates(pen.ax.y.quantity, scale, mu, mu - margin, mu + margin)

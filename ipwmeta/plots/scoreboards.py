@@ -108,7 +108,7 @@ def draw_registry(pen: Pen, studies: Studies) -> None:
     axes.number_axis(
         pen.ax, "x", "Trials, from the largest to the smallest", (0.3, len(sizes) + 0.7), whole=True
     )
-    axes.log_axis(pen.ax, "y", "Participants (log scale)", (floor, 1.2 * sizes.max()))
+    axes.log_axis(pen.ax, "y", "Participants", (floor, 1.2 * sizes.max()))
     published = np.arange(len(sizes)) < studies.n_published
     for part, ink, label in (
         (published, style.PUBLISHED, "Published"),

@@ -9,7 +9,6 @@ from ipwmeta.plots.axes import Limits, shown
 from ipwmeta.plots.pen import Pen
 from ipwmeta.sensitivity import Sensitivity
 from ipwmeta.status import Status
-from ipwmeta.weighting.interval_names import reader_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,8 +54,7 @@ def draw(pen: Pen, result: Sensitivity) -> None:
     """Draw the curve, its band and what the registry says."""
     scale = result.studies.scale
     pen.line(result.values, shown(scale, result.mu), style.IPW, f"IPW {result.selection}")
-    kind = f"{reader_name(result.method)} interval" if result.method else "interval, β known"
-    label = f"{100 * result.level:g}% {kind}" + " (collapsed)" * (Status.COLLAPSED in result.flags)
+    label = result.interval_title + " (collapsed)" * (Status.COLLAPSED in result.flags)
     pen.band(result.values, shown(scale, [result.low, result.high]), style.IPW.wash(), label)
 
     def words() -> list[str]:

@@ -89,8 +89,6 @@ ALLOWED = Ink("#7d8894", alpha=0.17, layer=0.8)
 CURVE_INKS = (IPW, SECOND_IPW, Ink("#12355b", dash=(1, 1.4)), Ink("#7d8894", dash=(6, 2)))
 
 
-def method_ink(method: str) -> Ink:
-    """Return the ink for a method's name, short ("DL") or as a fit gives it ("IPW, 1-logit")."""
-    name = ("PET-PEESE" if method in ("PET", "PEESE") else method.replace("DerSimonian-Laird", "DL")).lower()
-    matches = [known for known in METHOD_INKS if name.startswith(known.lower())]
-    return METHOD_INKS[max(matches, key=len)] if matches else PUBLISHED
+def method_ink(name: str) -> Ink:
+    """Return the ink of a method, by its name in `ipwmeta.compare`, which is a fit's ``estimator``."""
+    return METHOD_INKS.get(name, PUBLISHED)

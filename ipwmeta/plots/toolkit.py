@@ -158,7 +158,7 @@ def size_limits(studies: Studies) -> Limits:
 
 def size_frame(pen: Pen, limits: Limits) -> None:
     """Set up size along the bottom, and the chance of publication up the side."""
-    axes.log_axis(pen.ax, "x", "Participants (log scale)", limits)
+    axes.log_axis(pen.ax, "x", "Participants", limits)
     axes.number_axis(pen.ax, "y", "Chance of publication", (-0.06, 1.06))
     axes.gridlines(pen.ax, "y")
 

@@ -70,7 +70,7 @@ def estimating_equation(fit: IPWFit, *, ax: Axes | None = None) -> Axes:
 
 def weights_frame(pen: Pen, studies: Studies, largest: float, *, name_width: int) -> None:
     """Set up a row for each trial, named unless `name_width` is 0, with room for a weight of `largest`."""
-    axes.log_axis(pen.ax, "x", "Weight 1/π (log scale)", (1, largest**_SPARE))
+    axes.log_axis(pen.ax, "x", "Weight 1/π", (1, largest**_SPARE))
     names = [axes.shortened(studies.labels[i], name_width) for i in _order(studies)] if name_width else []
     axes.row_axis(pen.ax, names, studies.n_published)
     axes.label_axis(pen.ax, "y", "" if name_width else "Trials, least favoured on top")

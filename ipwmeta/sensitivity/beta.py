@@ -11,9 +11,9 @@ from scipy.special import ndtri
 from ipwmeta import _checks
 from ipwmeta._checks import Array, Seed
 from ipwmeta.errors import InputError
-from ipwmeta.results import Interval
+from ipwmeta.results import Interval, interval_title
 from ipwmeta.selection import OneParameter, has_slope
-from ipwmeta.sensitivity.result import Sensitivity, doubts, first_to_reach_null, margin, quiet_fit
+from ipwmeta.sensitivity.result import Sensitivity, band_name, doubts, first_to_reach_null, margin, quiet_fit
 from ipwmeta.sensitivity.steeper import RESAMPLED, resampled_curve
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.batch import Batch, chunks
@@ -140,18 +140,18 @@ def beta_sensitivity(
         tipping = _crossing(lambda betas: margin(curve(betas), side), inside, outside, *search)
 
     allowed = allowed_beta(studies, selection, level=level)
-    name, subject = "β" if one else "slope", f"The {100 * level:g}% {f'{kind} ' if kind else ''}interval"
+    name, subject = "β" if one else "slope", interval_title(band_name(kind), level)
     if tipping is None:
         sentence = (
-            f"There is no tipping point: the interval stays clear of no effect for every {name} "
+            f"There is no tipping point: the {subject} stays clear of no effect for every {name} "
             f"from {grid[0]:.3g} to {grid[-1]:.3g}."
         )
     elif not first:
-        sentence = f"{subject} covers no effect from the start, at {name} = {tipping:.3g}."
+        sentence = f"The {subject} covers no effect from the start, at {name} = {tipping:.3g}."
     else:
         verdict = "within" if allowed.low <= tipping <= allowed.high else "outside"
         sentence = (
-            f"{subject} first covers no effect at {name} = {tipping:.3g}, {verdict} the range that the "
+            f"The {subject} first covers no effect at {name} = {tipping:.3g}, {verdict} the range that the "
             f"registry allows ({allowed.low:.3g} to {allowed.high:.3g})."
         )
     return Sensitivity(

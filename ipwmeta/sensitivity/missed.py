@@ -10,6 +10,7 @@ import numpy as np
 from ipwmeta import _checks, status
 from ipwmeta._checks import Array, Seed
 from ipwmeta.errors import quiet
+from ipwmeta.results import interval_title
 from ipwmeta.selection import selection_function
 from ipwmeta.sensitivity.result import Sensitivity, doubts, first_to_reach_null, margin, quiet_fit
 from ipwmeta.status import Status
@@ -103,7 +104,7 @@ def missed_trials_sensitivity(
     flags = tuple(dict.fromkeys(flag for count in before for flag in flagged[count]))
     status.warn(f"IPW {selection}, {reader_name(kind)}", flags)
 
-    subject = f"{100 * level:g}% {reader_name(kind)} interval"
+    subject = interval_title(reader_name(kind), level)
     if tipping is None:
         sentence = (
             f"There is no tipping point: the {subject} stays clear of no effect with up to {most} "

@@ -9,11 +9,12 @@ import numpy as np
 
 from ipwmeta._checks import Array
 from ipwmeta.errors import quiet
-from ipwmeta.results import Interval, Summary, format_interval
+from ipwmeta.results import Interval, Summary, format_interval, interval_title
 from ipwmeta.status import Status
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.estimator import ipw
 from ipwmeta.weighting.fit import IPWFit
+from ipwmeta.weighting.interval_names import reader_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,24 +63,35 @@ class Sensitivity(Summary):
     method: str | None = None
     flags: tuple[Status, ...] = ()
 
+    @property
+    def interval_title(self) -> str:
+        """What `low` and `high` are, such as "95% bootstrap interval"."""
+        return interval_title(band_name(self.method), self.level)
+
     def to_frame(self) -> pd.DataFrame:
-        """Return a row for each value, on the analysis scale."""
+        """Return a row for each value, on the analysis scale, under the name of the interval."""
         import pandas as pd
 
         columns = {name: getattr(self, name) for name in ("mu", "low", "high", "tau2")}
-        return self.studies.stamp(pd.DataFrame({self.parameter: self.values} | columns))
+        table = pd.DataFrame({self.parameter: self.values} | columns)
+        return self.studies.stamp(table.rename_axis(columns=self.interval_title))
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
-        scale = self.studies.scale
+        scale, test = self.studies.scale, "sandwich" if self.parameter == "beta" else "robust"
         rows = [
             ("values tried", f"{self.values[0]:.3g} to {self.values[-1]:.3g}"),
             (scale.title, format_interval(Interval(self.mu[0], self.mu[-1]), scale)),
-            *([("the registry allows", format_interval(self.allowed))] if self.allowed else []),
+            *([(f"the registry allows ({test})", format_interval(self.allowed))] if self.allowed else []),
             ("tipping point", self.sentence),
             *((flag.value, flag.explanation) for flag in self.flags),
         ]
         varied = {"beta": "β", "beta1": "the slope", "missed": "missed trials"}[self.parameter]
         return f"Sensitivity of IPW {self.selection} to {varied}", rows + self._notice(self.studies)
+
+
+def band_name(method: str | None) -> str:
+    """Name the interval of a curve. With no `method`, it holds the weights fixed, as if β were known."""
+    return reader_name(method) if method else "known-β"
 
 
 def quiet_fit(studies: Studies, selection: str) -> IPWFit:

@@ -1,12 +1,14 @@
 """The bootstrap and the jackknife of a selection function that is steeper or gentler than its estimate."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.pooling import pool
+from ipwmeta.results import Inference
 from ipwmeta.selection import MAX_WEIGHT, TwoParameter
 from ipwmeta.weighting import resampling
 from ipwmeta.weighting.batch import Batch
@@ -23,18 +25,16 @@ def resampled_curve(
     """Return μ, its limits from the fit's own resamples, and τ² at each of `betas`, as rows."""
     studies = fit.studies
     if method == "bootstrap":
-        rng = _checks.generator(seed)
-        batches = resampling.bootstrap_batches(studies, fit.mu, fit.tau2, n_resamples, rng)
+        batches = resampling.bootstrap_batches(
+            studies, fit.mu, fit.tau2, n_resamples, _checks.generator(seed)
+        )
+        infer: Callable[[float, Array], Inference] = resampling.bootstrap
     else:
         batches = resampling.leave_one_out_batches(studies)
+        infer = partial(resampling.jackknife, n_published=studies.n_published)
     replicates = np.hstack([_pooled(fit, batch, betas)[0] for batch in batches])
     mu, tau2 = _pooled(fit, Batch.of(studies), betas)[..., 0]
-    limits = [
-        resampling.bootstrap_interval(centre, values, level)
-        if method == "bootstrap"
-        else resampling.jackknife_interval(centre, values, level, studies.n_published)
-        for centre, values in zip(mu, replicates, strict=True)
-    ]
+    limits = [infer(centre, values).interval(level) for centre, values in zip(mu, replicates, strict=True)]
     return np.array([mu, *np.transpose(limits), tau2])
 
 

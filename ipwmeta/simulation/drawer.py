@@ -26,6 +26,7 @@ class Score(NamedTuple):
     high: float
     error: float
     status: str
+    interval: str
 
 
 def open_drawer(studies: Studies, *, methods: Iterable[str] | None = None, rng: Seed = None) -> pd.DataFrame:
@@ -48,6 +49,7 @@ def open_drawer(studies: Studies, *, methods: Iterable[str] | None = None, rng: 
         A row for each ``method``. Its ``estimate``, the ``low`` and ``high`` limits of its 95% interval and
         its ``error`` are on the analysis scale, so ratios are logged. The error is the estimate less the
         answer from all trials. A method that needs more trials has the ``status`` "not run", and no numbers.
+        ``interval`` names the kind of interval.
 
     Examples
     --------
@@ -84,7 +86,11 @@ def drawer_scores(studies: Studies, methods: Iterable[str] | None = None, rng: S
             try:
                 fit, intervals = method.apply(studies if name == BENCHMARK else shut, 1000, rng)
             except InputError:
-                scores.append(Score(name, math.nan, math.nan, math.nan, math.nan, "not run"))
+                scores.append(Score(name, math.nan, math.nan, math.nan, math.nan, "not run", ""))
             else:
-                scores.append(Score(name, fit.mu, *intervals[0], fit.mu - answer, fit.status.value))
+                scores.append(
+                    Score(
+                        name, fit.mu, *intervals[0], fit.mu - answer, fit.status.value, method.interval_name
+                    )
+                )
     return scores

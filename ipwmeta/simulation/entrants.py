@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ipwmeta import _checks
 from ipwmeta.errors import InputError
+from ipwmeta.methods import method_name
 from ipwmeta.simulation.methods import Method
 
 #: Not a rival, but the mark to aim at: the analysis that sees the hidden results.
@@ -44,7 +45,7 @@ def chosen_entrants(methods: Iterable[str] | None) -> dict[str, Entrant]:
         return dict(ENTRANTS)
     known = dict.fromkeys([*ENTRANTS, *(entrant.method.name for entrant in ENTRANTS.values())])
     given = [methods] if isinstance(methods, str) else methods
-    wanted = {_checks.choice(name, known, "method") for name in given}
+    wanted = {_checks.choice(_checks.respelt(method_name(name), known), known, "method") for name in given}
     if not wanted:
         raise InputError("There is nothing to score. Give at least one method.")
     return {name: entrant for name, entrant in ENTRANTS.items() if wanted & {name, entrant.method.name}}

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from ipwmeta import _checks
 from ipwmeta._checks import Seed
 from ipwmeta.errors import InputError
-from ipwmeta.methods import METHODS
+from ipwmeta.methods import METHODS, method_name
 from ipwmeta.results import Fit, Interval
 from ipwmeta.selection import has_slope, selection_function
 from ipwmeta.simulation.rules import RULES
 from ipwmeta.simulation.scenario import Scenario
 from ipwmeta.studies import Studies
-from ipwmeta.weighting.interval_names import check_interval
+from ipwmeta.weighting.interval_names import check_interval, reader_name
 from ipwmeta.weighting.kernel import SOLVERS
 
 #: The methods of the paper's simulation study.
@@ -42,7 +42,7 @@ class Method:
     intervals: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        name = _checks.choice(self.name, METHODS, "method")
+        name = _checks.choice(method_name(self.name), METHODS, "method")
         intervals = (self.intervals,) if isinstance(self.intervals, str) else tuple(self.intervals)
         if name != "IPW" and (self.solver or intervals):
             raise InputError(f"Only IPW takes a solver or intervals; {name} does not.")
@@ -56,7 +56,12 @@ class Method:
             intervals = tuple(
                 dict.fromkeys(check_interval(name, suitable, what) for name in intervals or ["bootstrap"])
             )
-        vars(self).update(selection=selection or None, solver=solver, intervals=intervals)
+        vars(self).update(name=name, selection=selection or None, solver=solver, intervals=intervals)
+
+    @property
+    def interval_name(self) -> str:
+        """The name that readers see for its first interval."""
+        return METHODS[self.name].interval or reader_name(self.intervals[0])
 
     @property
     def cells(self) -> list[tuple[str, str]]:

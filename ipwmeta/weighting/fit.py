@@ -1,15 +1,15 @@
 """The result of an IPW fit, and its intervals."""
 
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache, partial
 
 import numpy as np
 
 from ipwmeta import _checks, status
 from ipwmeta._checks import Array, Seed
-from ipwmeta.errors import InputError, IntervalWarning
-from ipwmeta.results import Fit, Interval, format_number, wald_interval, wald_p_value
+from ipwmeta.errors import InputError
+from ipwmeta.results import Fit, Inference, Interval, format_number, inverted, wald, wald_interval
 from ipwmeta.status import Status
 from ipwmeta.weighting import resampling, sandwich
 from ipwmeta.weighting.batch import Batch
@@ -45,6 +45,8 @@ class IPWFit(Fit):
     h2: float
     i2: float
     _refits: dict[object, dict[str, Array]] = field(default_factory=dict, init=False)
+
+    estimator = "IPW"
 
     @property
     def selection(self) -> str:
@@ -89,7 +91,7 @@ class IPWFit(Fit):
         self,
         parameter: str = "mu",
         *,
-        method: str = "bootstrap",
+        method: str | None = "bootstrap",
         level: float = 0.95,
         n_resamples: int = 1000,
         rng: Seed = None,
@@ -107,12 +109,8 @@ class IPWFit(Fit):
             The robust interval, for two, spans every slope that the registry allows (see
             `ridge_profile`); it exists for "mu" and "beta1". When β is given, every method
             treats it as known, and the robust interval is the one at that β alone.
-        level : float
-            The confidence level.
-        n_resamples : int
-            The number of bootstrap resamples.
-        rng : int or numpy.random.Generator, optional
-            A seed makes the bootstrap reproducible.
+        level, n_resamples, rng
+            As in `Fit.confidence_interval`.
 
         Warns
         -----
@@ -128,33 +126,61 @@ class IPWFit(Fit):
         are unpublished, so its interval for β is too short. The jackknife's for τ² is too short, because
         the estimate is often stuck at 0.
         """
-        self._check_parameter(parameter)
-        method = self._check_method(method)
-        intervals = self._intervals(method, level, n_resamples, rng)
-        if parameter not in intervals:
-            raise InputError(
-                f"The robust interval exists for {' and '.join(intervals)}, not for {parameter}."
+        name, found = self._infer(parameter, method, n_resamples, rng, level)
+        interval = found.interval(level)
+        if parameter == "tau2" and interval.high == 0:
+            status.warn_caller(
+                f"{self.method}: the {name} interval for τ² has shrunk to the point 0, which does not show "
+                "that the trials agree. Use another interval method."
             )
-        status.warn(self._title(method), self._flags_of(parameter, method, level))
-        if parameter == "tau2" and intervals[parameter].high == 0:
-            warnings.warn(
-                f"{self.method}: the {reader_name(method)} interval for τ² has shrunk to the point 0, which "
-                "does not show that the trials agree. Use another interval method.",
-                IntervalWarning,
-                stacklevel=2,
-            )
-        return intervals[parameter]
+        return interval
 
     def confidence_intervals(
         self, *, method: str = "bootstrap", level: float = 0.95, n_resamples: int = 1000, rng: Seed = None
     ) -> dict[str, Interval]:
         """Compute `confidence_interval` for all parameters at once, from the same resamples."""
-        method = self._check_method(method)
-        intervals = self._intervals(method, level, n_resamples, rng)
-        status.warn(self._title(method), self.interval_flags(method, level=level))
-        return intervals
+        name, level = self.interval_name(method), _checks.confidence_level(level)
+        inferences = self._inferences(name, n_resamples, rng)
+        status.warn(f"{self.method}, {name}", self.interval_flags(name, level=level))
+        return {parameter: found.interval(level) for parameter, found in inferences.items()}
 
-    def interval_flags(self, method: str = "bootstrap", *, level: float = 0.95) -> tuple[Status, ...]:
+    def p_value(
+        self,
+        parameter: str = "mu",
+        *,
+        method: str | None = "sandwich",
+        n_resamples: int = 1000,
+        rng: Seed = None,
+    ) -> float:
+        """Return the two-sided p-value for a true value of 0, by default from the **sandwich**.
+
+        That is not the default of `confidence_interval`, so name the `method`, or use `summary`.
+        A collapsed sandwich gives a p-value that is far too small, with a warning. The bootstrap's inverts
+        the interval from the same `rng`. If no resample reaches 0 it is 0, meaning under 2/`n_resamples`.
+        """
+        return super().p_value(parameter, method=method, n_resamples=n_resamples, rng=rng)
+
+    def standard_error(
+        self,
+        parameter: str = "mu",
+        *,
+        method: str | None = "sandwich",
+        n_resamples: int = 1000,
+        rng: Seed = None,
+    ) -> float:
+        """Return a standard error, by default the **sandwich**'s. The robust interval has none."""
+        return super().standard_error(parameter, method=method, n_resamples=n_resamples, rng=rng)
+
+    def interval_name(self, method: str | None = None) -> str:
+        """Return the name that readers see for `method`, by default "bootstrap"."""
+        if (stored := check_interval("bootstrap" if method is None else method)) not in self.interval_methods:
+            raise InputError(
+                f"The {reader_name(stored)} interval does not suit {self.selection}. "
+                f"Choose from {', '.join(repr(reader_name(name)) for name in self.interval_methods)}."
+            )
+        return reader_name(stored)
+
+    def interval_flags(self, method: str | None = "bootstrap", *, level: float = 0.95) -> tuple[Status, ...]:
         """Return the doubts about one interval for μ. Those about the fit itself are in ``flags``.
 
         The sandwich can be "unbounded interval". It and the jackknife are "collapsed interval" when
@@ -170,65 +196,14 @@ class IPWFit(Fit):
         >>> fit.interval_flags("sandwich"), fit.interval_flags("bootstrap")
         (('collapsed interval',), ())
         """
-        method, critical = self._check_method(method), wald_interval(0.0, 1.0, level).high
+        method, critical = self.interval_name(method), wald_interval(0.0, 1.0, level).high
         if method in ("bootstrap", "robust"):
             return ()
-        low, high = self._intervals(method, level)["mu"]
+        low, high = self._inferences(method, 0, None)["mu"].interval(level)
         if np.isinf(high - low):
             return (Status.UNBOUNDED,)
         collapsed = has_collapsed(self.studies, self.weights, (high - low) / (2 * critical))
         return (Status.COLLAPSED,) if collapsed else ()
-
-    def _flags_of(self, parameter: str, method: str, level: float = 0.95) -> list[Status]:
-        flags = self.interval_flags(method, level=level)
-        return [flag for flag in flags if parameter == "mu" or flag != Status.COLLAPSED]
-
-    def _title(self, method: str) -> str:
-        return f"{self.method}, {reader_name(method)}"
-
-    def _check_method(self, method: str) -> str:
-        if (stored := check_interval(method)) not in self.interval_methods:
-            raise InputError(
-                f"The {reader_name(stored)} interval does not suit {self.selection}. "
-                f"Choose from {', '.join(repr(reader_name(name)) for name in self.interval_methods)}."
-            )
-        return stored
-
-    def _intervals(
-        self, method: str, level: float, n_resamples: int = 1000, rng: Seed = None
-    ) -> dict[str, Interval]:
-        level = _checks.confidence_level(level)
-        if method == "robust":
-            return self._robust_intervals(level)
-        estimates = self.parameters
-        if method == "asymptotic":
-            errors = self._standard_errors()
-            found = {name: wald_interval(x, errors[name], level) for name, x in estimates.items()}
-        elif method == "bootstrap":
-            draws = self.bootstrap(n_resamples=n_resamples, rng=rng)
-            found = {
-                name: resampling.bootstrap_interval(x, draws[name], level) for name, x in estimates.items()
-            }
-        else:
-            refits, n = self.jackknife(), self.studies.n_published
-            found = {
-                name: resampling.jackknife_interval(x, refits[name], level, n)
-                for name, x in estimates.items()
-            }
-        return found | {"tau2": Interval(*(max(limit, 0.0) for limit in found["tau2"]))}
-
-    def standard_error(self, parameter: str = "mu") -> float:
-        """Return the sandwich standard error, with the warnings of the sandwich interval."""
-        status.warn(self._title("asymptotic"), self._flags_of(self._check_parameter(parameter), "asymptotic"))
-        return self._standard_errors()[parameter]
-
-    def p_value(self, parameter: str = "mu") -> float:
-        """Return the two-sided p-value for a true value of 0, from the sandwich standard error.
-
-        It warns as the sandwich interval does: a collapsed one gives a p-value that is far too small.
-        """
-        status.warn(self._title("asymptotic"), self._flags_of(self._check_parameter(parameter), "asymptotic"))
-        return wald_p_value(self.parameters[parameter], self._standard_errors()[parameter])
 
     def bootstrap(self, *, n_resamples: int = 1000, rng: Seed = None) -> dict[str, Array]:
         """Redraw the published effects from N(μ, σ² + τ²), refit, and return each parameter's replicates."""
@@ -256,10 +231,34 @@ class IPWFit(Fit):
             self._refits[key] = refit()
         return {name: values.copy() for name, values in self._refits[key].items()}
 
-    def _check_parameter(self, parameter: str) -> str:
+    def _infer(
+        self, parameter: str, method: str | None, n_resamples: int, rng: Seed, level: float = 0.95
+    ) -> tuple[str, Inference]:
         if parameter in self.model.function.parameters and parameter not in self.parameters:
             raise InputError(f"{parameter} was not estimated, so it has no interval. {self.message}")
-        return _checks.choice(parameter, self.parameters, "parameter")
+        if parameter in ("tau2", "beta0") and self.interval_name(method) == "robust":
+            raise InputError(
+                f"The robust interval exists for {' and '.join(self._robust())}, not for {parameter}."
+            )
+        return super()._infer(parameter, method, n_resamples, rng, level)
+
+    def _inferences(self, method: str, n_resamples: int, rng: Seed, /) -> dict[str, Inference]:
+        if method == "robust":
+            return self._robust()
+        if method == "sandwich":
+            infer: Callable[..., Inference] = wald
+            spread: Mapping[str, float | Array] = self._standard_errors()
+        elif method == "bootstrap":
+            infer, spread = resampling.bootstrap, self.bootstrap(n_resamples=n_resamples, rng=rng)
+        else:
+            infer, spread = (
+                partial(resampling.jackknife, n_published=self.studies.n_published),
+                self.jackknife(),
+            )
+        return {
+            name: infer(estimate, spread[name], floor=0.0 if name == "tau2" else -np.inf)
+            for name, estimate in self.parameters.items()
+        }
 
     def _standard_errors(self) -> dict[str, float]:
         names = [*list(self.parameters)[2:], "tau2", "mu"]
@@ -272,14 +271,20 @@ class IPWFit(Fit):
             errors = np.full(len(names), np.inf)
         return dict(zip(names, errors.tolist(), strict=True))
 
-    def _robust_intervals(self, level: float) -> dict[str, Interval]:
+    def _robust(self) -> dict[str, Inference]:
         if "beta1" not in self.parameters:
             error = pool_with_error(Batch.of(self.studies), self.weights[None, :] - 1)[2][0]
-            return {"mu": wald_interval(self.mu, error, level)}
-        profile = ridge_profile(
-            self.studies, self.selection, slope_bounds=self.model.slope_bounds, level=level
+            return {"mu": wald(self.mu, float(error))}
+        ridge = cache(
+            partial(ridge_profile, self.studies, self.selection, slope_bounds=self.model.slope_bounds)
         )
-        return {"mu": profile.interval, "beta1": profile.slope_range}
+        return {
+            "mu": inverted(lambda level: ridge(level=level).interval),
+            "beta1": inverted(lambda level: ridge(level=level).slope_range),
+        }
+
+    def _interval_rows(self) -> list[tuple[str, str]]:
+        return []  # The bootstrap would print differently each time.
 
     def _details(self) -> list[tuple[str, str]]:
         return [

@@ -25,5 +25,7 @@ def check_interval(
     interval: object, valid: Iterable[str] = INTERVAL_METHODS, what: str = "interval method"
 ) -> str:
     """Return the stored name of `interval` if it is one of the `valid` ones, or list them for a reader."""
-    given = reader_name(interval) if isinstance(interval, str) else interval
+    given = (
+        reader_name(_checks.respelt(interval, INTERVAL_CHOICES)) if isinstance(interval, str) else interval
+    )
     return stored_name(_checks.choice(given, map(reader_name, valid), what))

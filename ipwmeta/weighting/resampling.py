@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import stdtrit
 
 from ipwmeta._checks import Array
-from ipwmeta.results import Interval
+from ipwmeta.results import Inference, Interval, inverted, wald
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.batch import Batch, chunks
 
@@ -21,10 +20,16 @@ def bootstrap_batches(
         yield Batch.of(studies, mu + spread * rng.standard_normal((len(rows), studies.n_published)))
 
 
-def bootstrap_interval(estimate: float, replicates: Array, level: float) -> Interval:
-    """Add the quantiles of the centred replicates to the estimate."""
-    limits = np.quantile(replicates - replicates.mean(), [0.5 - level / 2, 0.5 + level / 2])
-    return Interval(*(estimate + limits).tolist())
+def bootstrap(estimate: float, replicates: Array, *, floor: float = -np.inf) -> Inference:
+    """Add the quantiles of the centred replicates to the estimate, with no limit under `floor`."""
+    centred = replicates - replicates.mean()
+
+    def interval(level: float) -> Interval:
+        limits = estimate + np.quantile(centred, [0.5 - level / 2, 0.5 + level / 2])
+        return Interval(*np.maximum(limits, floor).tolist())
+
+    found = inverted(interval, float(replicates.std(ddof=1)))
+    return found._replace(smallest_p=max(found.smallest_p, 2 / len(replicates)))
 
 
 def leave_one_out_batches(studies: Studies) -> Iterator[Batch]:
@@ -43,9 +48,7 @@ def leave_one_out_batches(studies: Studies) -> Iterator[Batch]:
         )
 
 
-def jackknife_interval(estimate: float, replicates: Array, level: float, n_published: int) -> Interval:
+def jackknife(estimate: float, replicates: Array, n_published: int, *, floor: float = -np.inf) -> Inference:
     """Use the jackknife standard error with Student's t on N − 1 degrees of freedom."""
-    margin = float(
-        stdtrit(n_published - 1, 0.5 + level / 2) * np.sqrt((len(replicates) - 1) * replicates.var())
-    )
-    return Interval(estimate - margin, estimate + margin)
+    se = float(np.sqrt((len(replicates) - 1) * replicates.var()))
+    return wald(estimate, se, df=n_published - 1, floor=floor)

@@ -13,8 +13,8 @@ from ipwmeta_widgets.core.panel import Panel
 class EstimatesPanel(Panel):
     """DerSimonian-Laird on the published `studies`, then the rows shown, then all the trials if known."""
 
-    def __init__(self, studies: im.Studies, height: int) -> None:
-        super().__init__("estimates", "Estimates and 95% intervals", height)
+    def __init__(self, studies: im.Studies, title: str, height: int) -> None:
+        super().__init__("estimates", title, height)
         self._studies = studies
         with im.quiet():
             self._dl = forests.fit_row(im.dersimonian_laird(studies), "DL")

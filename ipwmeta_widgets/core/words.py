@@ -6,6 +6,7 @@ from ipwmeta import Fit
 from ipwmeta.measures import Measure
 from ipwmeta.plots.axes import short_number
 from ipwmeta.plots.forests import Row
+from ipwmeta.results import interval_title
 
 
 def effect(scale: Measure, value: float) -> str:
@@ -18,9 +19,9 @@ def span(scale: Measure, limits: Iterable[float]) -> str:
     return " to ".join(effect(scale, limit) for limit in limits)
 
 
-def estimate(scale: Measure, row: Row, interval: str = "") -> str:
-    """Write "0.666 (0.434 to 1.023)", with the name of the `interval` if one is given."""
-    return f"{effect(scale, row.estimate)} ({f'{interval} ' * bool(interval)}{span(scale, row[2:4])})"
+def estimate(scale: Measure, row: Row) -> str:
+    """Write "0.666 (95% sandwich interval 0.434 to 1.023)"."""
+    return f"{effect(scale, row.estimate)} ({interval_title(row.interval)} {span(scale, row[2:4])})"
 
 
 def counted(count: int, noun: str) -> str:

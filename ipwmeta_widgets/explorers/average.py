@@ -66,7 +66,10 @@ class ModelAverageExplorer(Explorer):
             "p_zero_floor": Slider("Prior: the worst are all hidden", 0, 1, 0.01, limits=(0, 1)),
             "midpoint": Slider("Prior: strength of result needed", -1, 2.4, 0.1, limits=(-2.4, 2.4)),
         }
-        cells = [[Panel("curves", "", 200)], [Panel("estimates", "Estimates and 95% intervals", 200)]]
+        cells = [
+            [Panel("curves", "", 200)],
+            [Panel("estimates", "95% intervals: Wald, bootstrap and credible", 200)],
+        ]
         prior = {"p_flat": p_flat, "p_zero_floor": p_zero_floor, "midpoint": midpoint}
         super().__init__(controls, cells, {"evidence": evidence, "selection": selection} | prior, panels)
 
@@ -90,17 +93,18 @@ class ModelAverageExplorer(Explorer):
         if evidence == "prior":
             self._draw_curves(prior, None, ipw)
             self._draw_estimates(rivals, [])
-            return Findings(prior, _before(prior), snippet(f"result = {prior_code}"), words.cautions(ipw))
+            return Findings(
+                prior, _prior_sentence(prior), snippet(f"result = {prior_code}"), words.cautions(ipw)
+            )
 
         registry = evidence == "registry"
         fit, usual = (self._average(studies, prior=p, registry=registry) for p in (prior, _DEFAULT))
         row = forests.fit_row(fit)
         self._draw_curves(prior, fit, ipw)
         self._draw_estimates(rivals, [row, forests.fit_row(usual, ink=style.AVERAGE.but(colour=style.RULE))])
-        found = words.estimate(studies.scale, row, "95% credible interval")
         sentence = (
             f"{'With the registry' if registry else 'From the published results alone'}, the model average "
-            f"puts the {studies.scale.title} at {found}. "
+            f"puts the {studies.scale.title} at {words.estimate(studies.scale, row)}. "
             f"The probability that results did not matter goes from {prior.p_flat:.2f} to {fit.p_flat:.2f}."
         )
         fitting = call("im.model_average", "studies", "prior=prior", registry=None if registry else False)
@@ -142,7 +146,7 @@ class ModelAverageExplorer(Explorer):
             )
 
 
-def _before(prior: im.SelectionPrior) -> str:
+def _prior_sentence(prior: im.SelectionPrior) -> str:
     band = prior.curves().band([0.0])
     return (
         f"Before any evidence, a trial that finds no effect has a chance of publication of "

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import ipwmeta as im
 from ipwmeta import _checks
 from ipwmeta.comparison import comparison_rows
-from ipwmeta.methods import METHODS, Estimator
+from ipwmeta.methods import METHODS, Estimator, method_name
 from ipwmeta.plots import axes, forests, funnels, style
 from ipwmeta.plots.axes import short_number
 from ipwmeta.plots.forests import Row
@@ -91,7 +91,7 @@ class MethodComparison(Explorer):
         self._row = lru_cache(maxsize=64)(self._compare)
         usual = [name for name, method in METHODS.items() if method.usual]
         wanted = usual if methods is None else [methods] if isinstance(methods, str) else methods
-        ticked = {_checks.choice(method, METHODS, "method") for method in wanted}
+        ticked = {_checks.choice(method_name(method), METHODS, "method") for method in wanted}
         dataset = _checks.choice(dataset or next(iter(self._data)), self._data, "data set")
         self._source(dataset)  # rejects what is not a data set
         controls: dict[str, Any] = {
@@ -151,9 +151,7 @@ class MethodComparison(Explorer):
         methods = [name for name, m in METHODS.items() if self._value(m.key) and m.applies_to(studies)]
         if not methods:
             raise im.InputError("Tick at least one method to compare.")
-        options = {
-            name: self._value(name.removesuffix("s")) for name in ("selections", "solvers", "intervals")
-        }
+        options = {f"{name}s": self._value(name) for name in ("selection", "solver", "interval")}
         options["intervals"] = reader_name(options["intervals"])
         usual_p = self._value("p") == studies.n_published / studies.n_total
         options |= {"p": None if usual_p else self._value("p"), "rng": self._value("seed")}
@@ -163,7 +161,7 @@ class MethodComparison(Explorer):
         rows = [forests.comparison_row(scale, record)._replace(label=record["method"]) for record in records]
         self._draw_figure(studies, rows)
 
-        header = ("Method", f"{axes.capitalised(scale.symbol)} (95% interval)", "τ²", "Status")
+        header = ("Method", f"{axes.capitalised(scale.symbol)} (95% limits)", "Interval", "τ²", "Status")
         body = [_cells(scale, row, record) for row, record in zip(rows, records, strict=True)]
         used = {name: options[name] for method in methods for name in _uses(METHODS[method])}
         code = snippet(source.code, f"result = {call('im.compare', 'studies', methods=methods, **used)}")
@@ -253,12 +251,8 @@ def _data_sets(given: object) -> dict[str, Any]:
 def _cells(scale: Any, row: Row, record: Mapping[Any, Any]) -> list[str]:
     name = f"{row.label} {record['selection']}" if "selection" in METHODS[row.label].options else row.label
     if row.label == "Preston" and has_slope(record["selection"]):
-        return [row.label, "", "", "Not run. Preston's method needs a one-parameter selection model."]
+        return [row.label, "", "", "", "Not run. Preston's method needs a one-parameter selection model."]
     if math.isnan(row.estimate):
-        return [name, "", "", f"Not run. {record['note']}"]
-    return [
-        name,
-        words.estimate(scale, row),
-        short_number(record["tau2"], 3),
-        record["note"] or "No problems.",
-    ]
+        return [name, "", "", "", f"Not run. {record['note']}"]
+    estimate = f"{words.effect(scale, row.estimate)} ({words.span(scale, row[2:4])})"
+    return [name, estimate, row.interval, short_number(record["tau2"], 3), record["note"] or "No problems."]

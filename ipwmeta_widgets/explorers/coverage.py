@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 import ipwmeta as im
 from ipwmeta import _checks
-from ipwmeta.methods import METHODS
+from ipwmeta.methods import METHODS, method_name
 from ipwmeta.plots import axes, coverage, style
 from ipwmeta.plots.axes import short_number
+from ipwmeta.results import interval_title
 from ipwmeta.selection import has_slope
 from ipwmeta.simulation import Method
 from ipwmeta.simulation.replicates import RECORD, Block, run_block
@@ -108,7 +109,12 @@ class CoverageExplorer(ScenarioExplorer):
             ],
         ]
         settings = {"selection": selection, "beta": beta, "n_studies": n_studies, "tau": tau, "mu": mu}
-        settings |= {"method": method, "assumed": assumed, "solver": solver, "interval": interval}
+        settings |= {
+            "method": method_name(method),
+            "assumed": assumed,
+            "solver": solver,
+            "interval": interval,
+        }
         super().__init__(base, controls, cells, settings | {"replicates": replicates, "seed": seed}, panels)
 
     @property
@@ -212,8 +218,9 @@ class CoverageExplorer(ScenarioExplorer):
         count = len(tally.low)
         if count:
             sentence = (
-                f"In {words.counted(count, 'replicate')}, {method.name}'s 95% interval has covered the truth "
-                f"{tally.coverage[-1]:.1%} of the time, and its bias is {short_number(tally.bias[-1], 3)}"
+                f"In {words.counted(count, 'replicate')}, {method.name}'s "
+                f"{interval_title(method.interval_name)} has covered the truth {tally.coverage[-1]:.1%} "
+                f"of the time, and its bias is {short_number(tally.bias[-1], 3)}"
             )
         else:
             beta = ", ".join(map(short_number, np.ravel(scenario.beta)))

@@ -14,7 +14,8 @@ from ipwmeta.plots.forests import Row
 from ipwmeta.plots.pen import Pen
 from ipwmeta.plots.scoreboards import GUESS, signed
 from ipwmeta.simulation.drawer import Score, drawer_scores, require_hidden_results
-from ipwmeta.simulation.entrants import BENCHMARK
+from ipwmeta.simulation.entrants import BENCHMARK, ENTRANTS
+from ipwmeta.status import DOUBTFUL
 from ipwmeta_widgets.core import words
 from ipwmeta_widgets.core.controls import Action, Choice, Slider, Tick, show
 from ipwmeta_widgets.core.explorer import Explorer, Findings
@@ -154,15 +155,8 @@ class DrawerExplorer(Explorer):
             forests.frame(pen, scale, ["Your guess", *(score.method for score in rivals)], limits)
             pen.vline(scale.display(answer), style.ALL_TRIALS.but(layer=2.0), "All trials")
             for y, score in enumerate(rivals, start=1):
-                doubtful = any(status.warning and status == score.status for status in im.Status)
-                row = Row(
-                    score.method,
-                    score.estimate,
-                    score.low,
-                    score.high,
-                    style.method_ink(score.method),
-                    doubtful,
-                )
+                ink = style.method_ink(ENTRANTS[score.method].method.name)
+                row = Row(*score[:4], ink, score.status in DOUBTFUL, score.interval)
                 scoreboards.draw_error(pen, scale, row, answer, y)
         scoreboards.draw_error(panel.marks(), scale, Row("", guess, np.nan, np.nan, GUESS), answer, 0)
 

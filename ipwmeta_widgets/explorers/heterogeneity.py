@@ -128,7 +128,7 @@ class HeterogeneityExplorer(Explorer):
         sentence = (
             f"Q is {fit.q:.1f} where chance alone would give about {studies.n_published - 1}, so I² is "
             f"{fit.i2:.0%}; with τ² {origin} {short_number(fit.tau2, 3)}, "
-            f"the pooled {scale.title} is {words.estimate(scale, rows[0], '95% interval')}."
+            f"the pooled {scale.title} is {words.estimate(scale, rows[0])}."
         )
         moved = studies.effect[trial] != self._source.studies.effect[trial]
         move = f"effect = studies.effect.copy()\neffect[{trial}] = {self._value('effect')}\n"

@@ -50,7 +50,7 @@ class PetPeeseExplorer(ScenarioExplorer):
             {"seed": Seed(), "redraw": self._redraw_button()},
             [
                 [Panel("funnel", "Two ways to the top of the funnel", 210)],
-                [Panel("estimates", "Estimates and 95% intervals", 210)],
+                [Panel("estimates", "95% intervals: Wald for DL, t for the lines", 210)],
             ],
             {
                 "selection": selection,

@@ -40,7 +40,9 @@ class RegistryCopasExplorer(Explorer):
         panels: Sequence[str] | None = None,
     ) -> None:
         self._source = source_of(studies, "RegistryCopasExplorer")
-        self._estimates = EstimatesPanel(self._source.studies, 200)
+        self._estimates = EstimatesPanel(
+            self._source.studies, "95% intervals: Wald, profile and widened", 200
+        )
         self._fitted = lru_cache(maxsize=64)(self._fit)
         controls = {
             "missed": Count("Missed trials", 0, 12),

@@ -124,7 +124,7 @@ class SelectionExplorer(Explorer):
         origin = "estimated from the registry" if beta is None else "taken as known"
         sentence = (
             f"With {curves.beta_text(fit.beta)} {origin}, IPW puts the {scale.title} at "
-            f"{words.estimate(scale, row, '95% bootstrap interval')}, against "
+            f"{words.estimate(scale, row)}, against "
             f"{words.estimate(scale, self._benchmarks[0])} for DerSimonian-Laird."
         )
         turned = studies is not self._source.studies

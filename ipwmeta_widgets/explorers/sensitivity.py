@@ -12,6 +12,7 @@ from ipwmeta.plots import axes, forests, sensitivities, style
 from ipwmeta.plots.axes import Limits, short_number
 from ipwmeta.plots.forests import Row
 from ipwmeta.selection import has_slope
+from ipwmeta.sensitivity.result import band_name
 from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Action, Count, Slider
 from ipwmeta_widgets.core.explorer import Explorer, Findings
@@ -124,19 +125,18 @@ class SensitivityExplorer(Explorer):
         fit = im.ipw(studies, selection, beta=models.beta_on_ridge(studies, selection, beta) if two else beta)
         model, options = ("studies", literal(selection)), _interval(selection)
         if two:
-            row = forests.fit_row(fit, interval="robust")
+            row = forests.fit_row(fit, interval="robust")._replace(interval=band_name(None))
             check = 'result.confidence_interval(method="robust")'
         else:
             point = im.beta_sensitivity(studies, selection, values=[beta], **options)
-            row = Row("IPW", fit.mu, point.low[0], point.high[0], style.IPW)
+            row = Row("IPW", fit.mu, point.low[0], point.high[0], style.IPW, interval="bootstrap")
             check = f"{call('im.beta_sensitivity', *model, values=[beta], **options)}.to_frame()"
         self._draw_curves(curve, fit)
 
         name, added = "slope" if two else "β", f" and {words.counted(missed, 'missed trial')}" * bool(missed)
-        kind = "95% interval" if two else "95% bootstrap interval"
         sentence = (
             f"With {name} = {short_number(beta)}{' taken as known' * two}{added}, the {scale.title} is "
-            f"{words.estimate(scale, row, kind)}; {_verdict(curve, name)}."
+            f"{words.estimate(scale, row)}; {_verdict(curve, name)}."
         )
         grid = f"values=np.linspace({curve.values[0]}, {curve.values[-1]}, {len(curve.values)})"
         code = "import numpy as np\n" + snippet(
@@ -181,10 +181,10 @@ def _verdict(curve: im.Sensitivity, name: str) -> str:
     assert allowed is not None
     registry = f"the registry allows ({short_number(allowed.low)} to {short_number(allowed.high)})"
     if tipping is None:
-        return f"the interval stays clear of no effect at every {name} shown, so there is no tipping point"
+        return f"that interval stays clear of no effect at every {name} shown, so there is no tipping point"
     if tipping == 0:
-        return "the interval covers no effect even with no selection"
+        return "that interval covers no effect even with no selection"
     where = "within" if allowed.low <= tipping <= allowed.high else "outside"
     return (
-        f"the interval first reaches no effect at {name} = {short_number(tipping)}, {where} what {registry}"
+        f"that interval first reaches no effect at {name} = {short_number(tipping)}, {where} what {registry}"
     )

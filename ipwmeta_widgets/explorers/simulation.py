@@ -150,7 +150,7 @@ class SimulationExplorer(ScenarioExplorer):
             im.dersimonian_laird(studies.revealed()), "All\ntrials", ink=style.ALL_TRIALS
         )
         published = forests.fit_row(fit, "Published\ntrials")
-        title = f"Odds ratio: {_SCALE.side(scenario.direction).removeprefix('ratios ')} is a benefit"
+        title = f"Odds ratio: {'above' if studies.sign > 0 else 'below'} 1 is a benefit"
 
         panel = self._panels["funnel"]
         if pen := panel.background(centre := round(scenario.mu / 3) * 3):
@@ -174,7 +174,7 @@ class SimulationExplorer(ScenarioExplorer):
             f"{studies.n_published} of {studies.n_total} trials are published. The true odds ratio is "
             f"{words.effect(_SCALE, scenario.mu)}. All the trials together give "
             f"{words.effect(_SCALE, everything.estimate)}, and the published ones give "
-            f"{words.estimate(_SCALE, published, '95% interval')}."
+            f"{words.effect(_SCALE, fit.mu)} (95% interval {words.span(_SCALE, published[2:4])})."
         )
         return Findings(fit, sentence, snippet(code, "result = im.dersimonian_laird(studies)"))
 
@@ -189,7 +189,7 @@ class SimulationExplorer(ScenarioExplorer):
         errors = [row.shifted(-truth)._replace(doubtful=False) for row in rows]
         reach = 0.55 if max(abs(row.estimate) for row in errors) < 0.5 else 1.7
         if pen := panel.background(reach, kinds):
-            panel.title = f"95% intervals (IPW: {', then '.join(dict.fromkeys(kinds))})"
+            panel.title = f"95% intervals (DL: Wald; IPW: {', then '.join(dict.fromkeys(kinds))})"
             forests.frame(pen, _SCALE, [row.label for row in rows], (-reach, reach), "Estimate ÷ true OR")
             pen.vline(1, style.TRUTH)
         forests.draw_rows(panel.marks(), _SCALE, errors)

@@ -39,7 +39,7 @@ class StepModelExplorer(Explorer):
         panels: Sequence[str] | None = None,
     ) -> None:
         self._source = source_of(studies, "StepModelExplorer")
-        self._estimates = EstimatesPanel(self._source.studies, 200)
+        self._estimates = EstimatesPanel(self._source.studies, "Estimates and 95% Wald intervals", 200)
         controls = {
             "cut": Slider("Cut point, one-sided p", 0.005, 0.3, 0.005, limits=(0.001, 0.999)),
             "by_sign": Tick("Cut at 0.5 too"),

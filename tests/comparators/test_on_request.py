@@ -80,9 +80,9 @@ def test_bad_input_and_too_few_trials(name):
 def test_a_fit_is_shown_pickled_and_drawn_in_its_own_ink(name):
     fit = METHODS[name].fit(CLOPIDOGREL)
     assert repr(fit).startswith(name)
-    assert "95% interval (OR)" in fit._repr_html_()
+    assert f"95% {fit.interval_name()} interval (OR)" in fit._repr_html_()
     assert repr(pickle.loads(pickle.dumps(fit))) == repr(fit)
-    assert [known for known, ink in style.METHOD_INKS.items() if ink == style.method_ink(fit.method)] == [
+    assert [known for known, ink in style.METHOD_INKS.items() if ink == style.method_ink(fit.estimator)] == [
         name
     ]
 

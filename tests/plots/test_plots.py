@@ -192,7 +192,7 @@ def test_running_figures_end_at_the_summary():
 def test_each_method_keeps_its_own_colour():
     fits = {"DL": im.dersimonian_laird, "IPW": im.ipw, "Preston": im.preston, "Copas": im.copas}
     for name, fit in (fits | {"Trim-and-fill": im.trim_and_fill}).items():
-        assert style.method_ink(fit(CLOPIDOGREL).method).colour == plots.COLOURS[name]
+        assert style.method_ink(fit(CLOPIDOGREL).estimator).colour == plots.COLOURS[name]
     assert len(set(plots.COLOURS.values())) == len(plots.COLOURS)
 
 

@@ -108,8 +108,8 @@ def test_the_diamonds_and_the_methods_figure(case):
     report, numbers, _ = case
     selection = report.analysis.selection
     labels = {
-        "Forest plot": ("DerSimonian-Laird", "IPW.*", "Model average"),
-        "The methods side by side": ("DL", rf"IPW, {selection}, \w+", "Model average"),
+        "Forest plot": ("DerSimonian-Laird, Wald", "IPW.*", "Model average, credible"),
+        "The methods side by side": ("DL, Wald", rf"IPW, {selection}, \w+", "Model average, credible"),
     }
     for title, names in labels.items():
         for label, (estimate, low, high) in zip(names, numbers, strict=True):

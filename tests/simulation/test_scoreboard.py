@@ -67,7 +67,7 @@ def test_opening_a_drawer_scores_what_the_methods_give():
     with im.quiet():
         fit = im.ipw(studies)
     error = fit.mu - im.dersimonian_laird(studies.revealed()).mu
-    expected = [fit.mu, *fit.confidence_interval(rng=4), error, fit.status, studies.notice]
+    expected = [fit.mu, *fit.confidence_interval(rng=4), error, fit.status, "bootstrap", studies.notice]
     assert table.loc["IPW 1-logit"].tolist() == expected
 
 
