@@ -50,10 +50,10 @@ def count(value: object, what: str, minimum: int) -> int:
     return int(value)
 
 
-def confidence_level(level: object) -> float:
+def confidence_level(level: object, what: str = "level") -> float:
     """Return `level` as a float strictly between 0 and 1."""
     if not isinstance(level, Real) or not 0 < float(level) < 1:
-        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
+        raise InputError(f"{what} must lie between 0 and 1, such as 0.95, not {level!r}.")
     return float(level)
 
 

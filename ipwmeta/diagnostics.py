@@ -8,12 +8,29 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ipwmeta.errors import InputError
+from ipwmeta.notes import Kind
 from ipwmeta.results import Summary, format_number
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.fit import IPWFit
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class Finding(Kind):
+    """What the diagnostics say."""
+
+    EFFECTIVE_SIZE = "The weights leave an effective {size:.1f} of the {count} published trials."
+    HEAVIEST = "{trial} has the largest weight, and counts as {weight:.3g} trials."
+    UNWEIGHTED = "Every published trial counts once."
+    INFLUENCE = "Leaving out {trial} changes the {title} most, from {before} to {after}."
+    NONE_UNPUBLISHED = "No unpublished trial was found, so the registry says nothing about selection."
+    SMALLER = """The unpublished trials are smaller than the published ones (typically {unpublished:.0f}
+        participants against {published:.0f}, averaged on the square-root scale). Selection by significance
+        would cause that, though it is not the only thing that could."""
+    NO_SMALLER = """The unpublished trials are no smaller than the published ones (typically {unpublished:.0f}
+        participants against {published:.0f}, averaged on the square-root scale). The sizes give no sign of
+        selection by significance, so any adjustment rests on the assumed selection function."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -51,20 +68,12 @@ class Diagnostics(Summary):
         studies, scale = self.fit.studies, self.fit.studies.scale
         most = self.influence.iloc[int(np.argmax(np.abs(self.influence["change"].to_numpy())))]
         before, after = (format_number(scale.display(float(mu))) for mu in (self.fit.mu, most["mu"]))
-        heaviest = (
-            f"{self.heaviest_trial} has the largest weight, and counts as {self.largest_weight:.3g} trials."
-        )
+        heaviest = Finding.HEAVIEST if self.largest_weight > 1 else Finding.UNWEIGHTED
+        influence = Finding.INFLUENCE(trial=most["study"], title=scale.title, before=before, after=after)
         return [
-            (
-                "effective size",
-                f"The weights leave an effective {self.effective_size:.1f} of the {studies.n_published} "
-                "published trials.",
-            ),
-            ("largest weight", heaviest if self.largest_weight > 1 else "Every published trial counts once."),
-            (
-                "influence",
-                f"Leaving out {most['study']} changes the {scale.title} most, from {before} to {after}.",
-            ),
+            ("effective size", Finding.EFFECTIVE_SIZE(size=self.effective_size, count=studies.n_published)),
+            ("largest weight", heaviest(trial=self.heaviest_trial, weight=self.largest_weight)),
+            ("influence", influence),
             ("sizes", _describe_sizes(studies, self.unpublished_smaller)),
         ]
 
@@ -118,15 +127,6 @@ def diagnose(fit: IPWFit) -> Diagnostics:
 
 def _describe_sizes(studies: Studies, smaller: bool | None) -> str:
     if smaller is None:
-        return "No unpublished trial was found, so the registry says nothing about selection."
-    hidden, shown = (np.sqrt(n).mean() ** 2 for n in (studies.unpublished_n, studies.sizes()))
-    sizes = f"(typically {hidden:.0f} participants against {shown:.0f}, averaged on the square-root scale)"
-    if smaller:
-        return (
-            f"The unpublished trials are smaller than the published ones {sizes}. Selection by "
-            "significance would cause that, though it is not the only thing that could."
-        )
-    return (
-        f"The unpublished trials are no smaller than the published ones {sizes}. The sizes give no sign of "
-        "selection by significance, so any adjustment rests on the assumed selection function."
-    )
+        return Finding.NONE_UNPUBLISHED()
+    unpublished, published = (np.sqrt(n).mean() ** 2 for n in (studies.unpublished_n, studies.sizes()))
+    return (Finding.SMALLER if smaller else Finding.NO_SMALLER)(unpublished=unpublished, published=published)

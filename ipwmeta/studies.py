@@ -189,7 +189,10 @@ class Studies:
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """Return one row for each trial. Unpublished trials have no effect or standard error."""
+        """Return one row for each trial. Unpublished trials have no effect or standard error.
+
+        Every row names the measure, so `read_studies` reads the table back on the same scale.
+        """
         import pandas as pd
 
         blank = np.full(self.n_unpublished, np.nan)
@@ -200,6 +203,7 @@ class Studies:
                 "se": np.append(self.se, blank),
                 "n": np.nan if self.n is None else np.append(self.n, self.unpublished_n),
                 "published": np.arange(self.n_total) < self.n_published,
+                "measure": self.measure,
             }
         )
         if (frame["n"] % 1 == 0).all() and frame["n"].max() < 2**53:
@@ -226,7 +230,7 @@ class Studies:
         )
 
     def _repr_html_(self) -> str:
-        frame = self.to_frame().drop(columns="notice", errors="ignore")
+        frame = self.to_frame().drop(columns=["measure", "notice"], errors="ignore")
         table = frame.to_html(index=False, na_rep="", float_format="{:.3f}".format, max_rows=30, border=0)
         return f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self._text())}</p>{table}</div>'
 

@@ -5,20 +5,21 @@ import errno
 import os
 import sys
 import warnings
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
 from ipwmeta._files import write_atomically
 from ipwmeta.errors import InputError
 from ipwmeta.errors.encoding import legible
-from ipwmeta.io import ROLES, ChoiceNeededError, ColumnsError, InputWarning, read_studies
-from ipwmeta.io.errors import listing
+from ipwmeta.io import ROLES, InputWarning, read_studies
 from ipwmeta.io.registry import Registry, load_registry
-from ipwmeta.io.registry.timing import MIN_MONTHS
+from ipwmeta.io.registry.screening.timing import MIN_MONTHS
 from ipwmeta.io.safe_output import printable
+from ipwmeta.io.trials.forms import FORMS
 from ipwmeta.io.trials.options import REPEATS
-from ipwmeta.io.trials.roles import FORMS
 from ipwmeta.methods import METHODS
+from ipwmeta.notes import Interface, interface
 from ipwmeta.report import Analysis, analyze
 from ipwmeta.report.terminal import summary_text, terminal_text
 from ipwmeta.selection import SELECTION_FUNCTIONS
@@ -29,6 +30,20 @@ _FORMATS = {"table": Analysis.to_text, "csv": Analysis.to_csv, "json": Analysis.
 _MORE = "Add --full for every method and the limitations, or --report FILE for a report with tipping points."
 _READING = ("direction", "measure", "outcome", "sheet", "decimal", "encoding", "ci_level")
 _CHOOSING = ("form", "treatment", "control", "timepoint", "subgroup", "repeats")
+
+
+class Flags(Interface):
+    """Has messages name the command's flags."""
+
+    takes_options_for_exports = False
+
+    def option(self, name: str, value: str = "") -> str:
+        flag = "--" + {"columns": "column", "sizes": "size"}.get(name, name).replace("_", "-")
+        return f'{flag} "{value}"' if " " in value else f"{flag} {value}".strip()
+
+    def assign(self, example: Mapping[str, str | None]) -> str:
+        flags = " ".join(f'--column "{role}={header or ""}"' for role, header in example.items())
+        return printable(f"Say so with, for example, {flags}.")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -133,17 +148,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--decisions", metavar="FILE", help="write the decision on each registry record as CSV")
 
 
+@Flags().in_use()
 def run(args: argparse.Namespace) -> int:
     """Read, analyse, and only then write, so that a failure changes no file."""
     _check_options(args)
-    try:
-        studies = _read(args)
-    except ChoiceNeededError as error:
-        remedy = f"Give --{error.option} as one of: {listing(error.choices, limit=40)}."
-        raise InputError(f"{error.problem} {remedy}") from None
-    except ColumnsError as error:
-        example = " ".join(f'--column "{role}={header or ""}"' for role, header in error.example.items())
-        raise InputError(printable(f"{error.problem} Say so with, for example, {example}.")) from None
+    studies = _read(args)
     analysis = analyze(
         studies,
         selection=args.selection,
@@ -190,7 +199,7 @@ def _check_options(args: argparse.Namespace) -> None:
     ]
     used += ["min_months"] * (args.min_months != MIN_MONTHS)
     if used and not args.registry:
-        raise InputError(f"--{used[0].replace('_', '-')} is about registry records. Give --registry too.")
+        raise InputError(f"{interface().option(used[0])} is about registry records. Give --registry too.")
     taken = [Path(path).resolve() for path in (args.trials, *args.registry)]
     for given in filter(None, (args.output, args.report, args.decisions)):
         path = Path(given).resolve()

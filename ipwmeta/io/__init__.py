@@ -5,9 +5,9 @@ from ipwmeta.io import analysis as analysis
 from ipwmeta.io.errors import ChoiceNeededError, ColumnsError, InputWarning
 from ipwmeta.io.reading import read_studies
 from ipwmeta.io.registry.review import Registry, read_registry
-from ipwmeta.io.registry.rules import RegistryRecord
+from ipwmeta.io.registry.screening.rules import RegistryRecord
+from ipwmeta.io.trials.columns.roles import ROLES
 from ipwmeta.io.trials.record import Reading
-from ipwmeta.io.trials.roles import ROLES
 
 __all__ = [
     "ROLES",

@@ -10,9 +10,9 @@ from ipwmeta.io.tables.opening import read_table
 from ipwmeta.io.tables.sources import load
 from ipwmeta.io.tables.table import Table, is_frame
 from ipwmeta.io.trials.assembly import TrialReader
-from ipwmeta.io.trials.headers import is_known
+from ipwmeta.io.trials.columns.headers import is_known
+from ipwmeta.io.trials.columns.roles import ROLES
 from ipwmeta.io.trials.options import Options
-from ipwmeta.io.trials.roles import ROLES
 from ipwmeta.studies import Studies
 
 # Invented trials and registry numbers.

@@ -1,10 +1,15 @@
 """What the readers raise when a file can be read in more than one way."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ipwmeta.errors import InputError, LegibleWarning
+from ipwmeta.notes import interface, listing, plural, quoted, row_numbers
+
+# The last four are released at this address.
+__all__ = ["ChoiceNeededError", "ColumnsError", "InputWarning", "warn"]
+__all__ += ["listing", "plural", "quoted", "row_numbers"]
 
 
 class InputWarning(LegibleWarning):
@@ -26,7 +31,7 @@ class ChoiceNeededError(InputError):
 
     def __init__(self, problem: str, option: str, choices: Iterable[str]) -> None:
         self.problem, self.option, self.choices = problem, option, tuple(choices)
-        super().__init__(f"{problem} Set {option}= to one of: {listing(self.choices, limit=40)}.")
+        super().__init__(f"{problem} {interface().choose(option, self.choices)}")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.problem, self.option, self.choices)
@@ -45,32 +50,10 @@ class ColumnsError(InputError):
 
     def __init__(self, problem: str, example: Mapping[str, str | None]) -> None:
         self.problem, self.example = problem, dict(example)
-        super().__init__(f"{problem} Say so with, for example, columns={self.example!r}.")
+        super().__init__(f"{problem} {interface().assign(self.example)}")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.problem, self.example)
-
-
-def quoted(text: object) -> str:
-    """Show a user's value in a message, cut short if it is long."""
-    text = str(text)
-    return repr(text if len(text) <= 100 else text[:97] + "...")
-
-
-def listing(values: Sequence[object], *, limit: int = 12) -> str:
-    """Show the first few of a user's values in a message."""
-    more = f" and {len(values) - limit} more" if len(values) > limit else ""
-    return ", ".join(map(quoted, values[:limit])) + more
-
-
-def row_numbers(numbers: Sequence[int]) -> str:
-    """Return "row 4" or "rows 4, 9"."""
-    return f"row{'s' * (len(numbers) > 1)} " + listing(numbers).replace("'", "")
-
-
-def plural(count: int, noun: str) -> str:
-    """Return "1 trial" or "2 trials"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def warn(cautions: Iterable[str]) -> None:

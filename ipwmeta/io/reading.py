@@ -3,18 +3,17 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ipwmeta import _checks
-from ipwmeta import _lazy
+from ipwmeta import _checks, _lazy
 from ipwmeta.errors import InputError
 from ipwmeta.io.errors import warn
+from ipwmeta.io.registry.exports.tabular import is_export
 from ipwmeta.io.registry.review import Registry, load_registry
-from ipwmeta.io.registry.tabular import is_export
 from ipwmeta.io.tables.opening import read_table
 from ipwmeta.io.tables.table import Table
 from ipwmeta.io.trials.assembly import TrialReader
-from ipwmeta.io.trials.headers import is_known, meaning
+from ipwmeta.io.trials.columns.headers import is_known, meaning
+from ipwmeta.io.trials.forms import RESULTS
 from ipwmeta.io.trials.options import Options
-from ipwmeta.io.trials.roles import RESULTS
 from ipwmeta.studies import DIRECTIONS, Studies
 
 # Released at this address.

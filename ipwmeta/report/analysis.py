@@ -128,7 +128,7 @@ def analyze(
     >>> import ipwmeta as im
     >>> analysis = im.io.analyze(im.datasets.clopidogrel(), rng=1)
     >>> analysis.findings[0]
-    'Unadjusted, the 12 published trials give an odds ratio of 0.622 (95% interval 0.441 to 0.877).'
+    'Unadjusted, the 12 published trials give an odds ratio of 0.622 (95% Wald interval 0.441 to 0.877).'
     >>> analysis.verdict.name
     'not secure'
     """

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ipwmeta.io.errors import plural
+from ipwmeta.notes import plural
 from ipwmeta.report.estimates import Estimate
 from ipwmeta.report.results import Results
 from ipwmeta.report.verdict import disagreement
@@ -71,7 +71,7 @@ def describe_findings(analysis: Results) -> list[str]:
     sentences = [
         f"Unadjusted, the {studies.n_published} published trials give "
         f"{'an' if title[0] in 'aeiou' else 'a'} {title} "
-        f"of {format_number(unadjusted.value)} ({100 * analysis.level:g}% interval {unadjusted.limits})."
+        f"of {format_number(unadjusted.value)} ({unadjusted.named_interval} {unadjusted.limits})."
     ]
     leads = (
         f"Adjusted for {counted_unpublished(analysis)} by IPW with the {analysis.selection} "

@@ -1,8 +1,10 @@
 """The methods of an analysis as a paragraph, with their sources."""
 
 from ipwmeta._version import __version__
-from ipwmeta.io.errors import plural
+from ipwmeta.io.trials.forms.form import PETO
+from ipwmeta.io.trials.messages import ResultNote, RowNote
 from ipwmeta.methods import METHODS, Estimator
+from ipwmeta.notes import plural
 from ipwmeta.report.estimates import AVERAGE
 from ipwmeta.report.opening import counted_unpublished
 from ipwmeta.report.results import Results
@@ -14,14 +16,15 @@ _EGGER = (
     "Egger M, Davey Smith G, Schneider M, Minder C (1997). Bias in meta-analysis detected by a simple, "
     "graphical test. BMJ 315(7109), 629–634. doi:10.1136/bmj.315.7109.629"
 )
-_PETO, _CORRECTED = "The Peto odds ratio was computed", "0.5 was added to all four"
-#: How a note on the reading begins, and what it means for the methods.
+#: What each kind of note on the reading means for the methods.
 _PREPARATION = {
-    _PETO: "Odds ratios were computed by Peto's method.",
-    _CORRECTED: "We added 0.5 to every cell of a table with an empty cell.",
-    "0.5 was added to both arms": "We added 0.5 to the events of both arms where one had none.",
-    "Trials with no events": "Trials with no events were kept.",
-    "Merged as one trial": "Several comparisons from one trial were merged, with each arm counted once.",
+    ResultNote.CELLS_CORRECTED: "We added 0.5 to every cell of a table with an empty cell.",
+    ResultNote.EVENTS_CORRECTED: "We added 0.5 to the events of both arms where one had none.",
+    ResultNote.NO_EVENTS: "Trials with no events were kept.",
+    RowNote.MERGED: "Several comparisons from one trial were merged, with each arm counted once.",
+}
+_WITH_PETO = _PREPARATION | {
+    ResultNote.CELLS_CORRECTED: "We added 0.5 to every cell only where nobody or everybody had the event."
 }
 _INTERVALS = {
     "bootstrap": "a parametric bootstrap with {resamples:,} resamples, as in that paper",
@@ -67,10 +70,9 @@ def list_references(analysis: Results) -> list[str]:
 
 def _preparation(analysis: Results) -> list[str]:
     said = (*analysis.reading.notes, *analysis.reading.cautions)
-    found = {start: words for start, words in _PREPARATION.items() if any(n.startswith(start) for n in said)}
-    if _PETO in found and _CORRECTED in found:
-        found[_CORRECTED] = "We added 0.5 to every cell only where nobody or everybody had the event."
-    return list(found.values())
+    peto = any(note.fields["formula"] == PETO for note in ResultNote.COMPUTED.among(*said))
+    found = [words for kind, words in (_WITH_PETO if peto else _PREPARATION).items() if kind.among(*said)]
+    return ["Odds ratios were computed by Peto's method."] * peto + found
 
 
 def _search(analysis: Results) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ipwmeta.comparators import EggerTest, egger
 from ipwmeta.comparison import compare
-from ipwmeta.diagnostics import diagnose
+from ipwmeta.diagnostics import Finding, diagnose
 from ipwmeta.errors import InputError, quiet
 from ipwmeta.io.registry import Registry
 from ipwmeta.io.trials.record import Reading
@@ -129,7 +129,7 @@ class Results:
     @property
     def shown_diagnostics(self) -> list[str]:
         """The diagnostics that readers see. With no unpublished trial, only influence is of interest."""
-        return [text for text in self.diagnostics if self.adjusts or text.startswith("Leaving out")]
+        return self.diagnostics if self.adjusts else [*Finding.INFLUENCE.among(*self.diagnostics)]
 
     @cached_property
     def egger(self) -> EggerTest | str:

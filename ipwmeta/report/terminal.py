@@ -17,11 +17,11 @@ def summary_text(analysis: Results, spell: Callable[[str], str] = str) -> str:
     """Give the opening, then how the columns were read and what was decided about each registry record."""
     first, reading, name = opening(analysis), analysis.reading, analysis.studies.name
     echo = "\n\n".join(part._text() for part in (reading.columns and reading, reading.registry) if part)
-    unsaid = [f"Check: {caution}" for caution in analysis.cautions if caution not in echo]
+    unsaid = [analysis.studies.notice, *(() if reading.columns else reading.cautions)]
     sections = [
         "\n".join(_aligned(first.lines, spell)),
         _wrapped([first.verdict, *(f"Caution: {caution}" for caution in first.cautions)]),
-        _wrapped([f"{name}: {first.trials}" if name else first.trials, *unsaid]),
+        _wrapped([f"{name}: " * bool(name) + first.trials, *(f"Check: {text}" for text in unsaid if text)]),
         echo,
     ]
     return spell(printable("\n\n".join(filter(None, sections))))

@@ -34,7 +34,7 @@ def trial_table(studies: Studies, *, level: float = 0.95, limit: int | None = No
         rows.append([label, f"{estimate} [{low}, {high}]", *logs, format_number(se), size])
     header = [
         "Trial",
-        f"{scale.symbol} [{100 * level:g}% interval]",
+        f"{scale.symbol} [{100 * level:g}% Wald interval]",
         *[scale.name] * scale.is_ratio,
         "SE",
         "n",

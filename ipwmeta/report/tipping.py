@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ipwmeta.errors import InputError, quiet
-from ipwmeta.io.errors import plural
+from ipwmeta.notes import plural
 from ipwmeta.random_effects import dersimonian_laird
 from ipwmeta.sensitivity import Sensitivity, beta_sensitivity, missed_trials_sensitivity, with_missed_trials
 from ipwmeta.studies import Studies
@@ -50,12 +50,11 @@ def _missed_from_none(
     size = f"of {one.unpublished_n[0]:.0f} participants"
     tipping: int | None
     if low <= 0 <= high:
-        tipping, sentence = 0, "The unadjusted interval covers no effect already, with no missed trial."
+        tipping = 0
+        sentence = "The unadjusted Wald interval covers no effect already, with no missed trial."
     elif later.tipping_point is None:
-        tipping, sentence = (
-            None,
-            f"{subject} stays clear of no effect with up to {most} missed trials {size}.",
-        )
+        tipping = None
+        sentence = f"{subject} stays clear of no effect with up to {most} missed trials {size}."
     else:
         tipping = int(later.tipping_point) + 1
         sentence = f"{subject} first covers no effect with {plural(tipping, 'missed trial')} {size}."

@@ -21,7 +21,7 @@ from ipwmeta_widgets.core.explorer import close_widget
 from ipwmeta_widgets.core.markup import div
 from ipwmeta_widgets.workbench import parts
 from ipwmeta_widgets.workbench.columns import ColumnsStep
-from ipwmeta_widgets.workbench.parts import Guard, Intake, Text
+from ipwmeta_widgets.workbench.parts import Guard, Intake, Labels, Text
 from ipwmeta_widgets.workbench.records import RecordsStep
 
 _HINT = (
@@ -108,7 +108,9 @@ class AnalysisWorkbench(widgets.VBox):
             multiple=False,
             extras=[example, template],
         )
-        self._columns, self._records = ColumnsStep(guard), RecordsStep(guard)
+        self._labels = Labels()
+        self._columns, self._records = ColumnsStep(guard, self._labels), RecordsStep(guard)
+        self._labels.options |= self._records.rules.controls
         self._selection = Choice("Selection function", SELECTION_FUNCTIONS.keys())
         self._interval = models.IntervalChoice("Main interval")
         self._offer_intervals(self._selection.value)
@@ -163,20 +165,8 @@ class AnalysisWorkbench(widgets.VBox):
             return None
         self._withdraw(parts.message("ipw-sound", ["Comparing the methods…"]))
         try:
-            result = analyze(
-                self.studies,
-                selection=self._selection.value,
-                interval=self._interval.value,
-                n_resamples=self._n_resamples,
-                rng=self._seed,
-            )
-            self._findings.say(_summary(result))
-            self._table.say(
-                parts.table(comparison_table(result.shown), "ipw-comparison")
-                + parts.lines("ipw-hint", [describe_egger(result)])
-            )
-            self._downloads.say(parts.message("ipw-sound", ["Drawing the report…"]))
-            self._downloads.say(_downloads(result))
+            with self._labels.in_use():
+                result = self._analyse(self.studies)
         except Exception as error:
             self._fail(error)
             return None
@@ -200,6 +190,23 @@ class AnalysisWorkbench(widgets.VBox):
         for child in (*self.children, *(self._records.rows if hasattr(self, "_records") else ())):
             close_widget(child)
         super().close()
+
+    def _analyse(self, studies: Studies) -> Analysis:
+        result = analyze(
+            studies,
+            selection=self._selection.value,
+            interval=self._interval.value,
+            n_resamples=self._n_resamples,
+            rng=self._seed,
+        )
+        self._findings.say(_summary(result))
+        self._table.say(
+            parts.table(comparison_table(result.shown), "ipw-comparison")
+            + parts.lines("ipw-hint", [describe_egger(result)])
+        )
+        self._downloads.say(parts.message("ipw-sound", ["Drawing the report…"]))
+        self._downloads.say(_downloads(result))
+        return result
 
     def _offer_intervals(self, selection: str) -> None:
         self._interval.offer({name: models.INTERVALS[name] for name in main_intervals(selection)})
@@ -232,7 +239,7 @@ class AnalysisWorkbench(widgets.VBox):
         """Make a change, then read everything again."""
         self.studies = None
         self._withdraw("")
-        with self._guard.quietly():
+        with self._guard.quietly(), self._labels.in_use():
             change()
             try:
                 studies = self._records.join(self._columns.read())

@@ -7,15 +7,16 @@ from typing import Any
 import ipywidgets as widgets
 
 from ipwmeta import Studies
-from ipwmeta.io import ROLES, ChoiceNeededError, ColumnsError
+from ipwmeta.io import ROLES
 from ipwmeta.io.draft import Draft
-from ipwmeta.io.errors import plural
-from ipwmeta.io.trials.layout import can_share
-from ipwmeta.io.trials.pairing import ALL
+from ipwmeta.io.trials.columns.choices import can_share
+from ipwmeta.io.trials.forms import FORMS
+from ipwmeta.io.trials.rows.pairing import ALL
+from ipwmeta.notes import plural
 from ipwmeta.report.text_tables import TextTable, trial_table
 from ipwmeta_widgets.core.controls import Choice, Tick, show, styled
 from ipwmeta_widgets.workbench import parts
-from ipwmeta_widgets.workbench.parts import Guard, Text
+from ipwmeta_widgets.workbench.parts import Guard, Labels, Text
 
 _TRIALS_SHOWN, _ROWS_SHOWN, _CELL_LENGTH = 100, 4, 24
 _ROLE_LABELS = {
@@ -39,18 +40,9 @@ _ARM_LABELS = {"events": "events", "non_events": "non-events", "percent": "%", "
 _ARM_LABELS |= {"mean": "mean", "sd": "SD", "mean_se": "SE of mean", "total": "size", "arm": "name"}
 
 _AUTOMATIC: dict[Any, str] = {"": "Automatic"}
+_ALL = {ALL: "All but the control"}
 _OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
-    "form": (
-        "Form of result",
-        {
-            "estimates": "Effects, with SEs or limits",
-            "counts": "Events in two arms",
-            "means": "Means in two arms",
-            "rates": "Events in person-time",
-            "o-e": "O − E and variance",
-            "correlations": "Correlations",
-        },
-    ),
+    "form": ("Form of result", {name: form.label for name, form in FORMS.items()}),
     "sheet": ("Sheet", {}),
     "outcome": ("Outcome", {}),
     "timepoint": ("Time point", {}),
@@ -101,13 +93,19 @@ _DIRECTIONS = {
 class ColumnsStep(widgets.VBox):
     """A list for each option and each role, and the trials as they come out."""
 
-    def __init__(self, guard: Guard) -> None:
+    def __init__(self, guard: Guard, labels: Labels) -> None:
+        self._labels = labels
         self.draft: Draft | None = None
         self.direction = styled(Choice("Journals favour", _DIRECTIONS), "ipw-wide")
         self.options = {
             name: Choice(label, _AUTOMATIC | choices) for name, (label, choices) in _OPTIONS.items()
         }
         self.roles = {role: Choice(_label(role), {"": "None"}) for role in ROLES}
+        labels.options |= self.options
+        labels.roles |= self.roles
+        labels.values |= {
+            value: words for _, fixed in _OPTIONS.values() for value, words in fixed.items()
+        } | _ALL
         self.more = Tick("Show every option and role")
         self._rows, self._message, self._trials = Text(), Text(), Text()
         for name in ("form", "outcome"):
@@ -139,16 +137,21 @@ class ColumnsStep(widgets.VBox):
             self._clear()
             return None
         # The direction changes nothing in the reading, so the trials can be shown before it is chosen.
+        self._labels.named.clear()
         studies = draft.read(self.direction.value or "positive")
+        labels = {role: _label(role, sorted_arms=draft.arms_were_sorted) for role in self.roles}
+        if any(self.roles[role].description != label for role, label in labels.items()):
+            for role, label in labels.items():
+                self.roles[role].description = label
+            return self.read()  # so that its messages name the new labels
         for name, control in self.options.items():
             if not _OPTIONS[name][1]:
                 asked = getattr(draft.error, "option", "") == name
                 choices = {choice: choice for choice in draft.questions.get(name, ())}
-                choices |= {ALL: "All but the control"} if name == "treatment" and len(choices) > 1 else {}
+                choices |= _ALL if name == "treatment" and len(choices) > 1 else {}
                 control.offer(({"": "Choose…"} if asked else _AUTOMATIC) | choices)
             control.value = draft.options.get(name) or ""
         for role, control in self.roles.items():
-            control.description = _label(role, sorted_arms=draft.arms_were_sorted)
             control.offer({"": "None"} | {name: name for name in draft.header})
             control.value = draft.columns.get(role) or draft.roles.get(role, "")
         self._show_controls()
@@ -164,14 +167,7 @@ class ColumnsStep(widgets.VBox):
     @property
     def problem(self) -> str:
         """What stops the table from being read, in terms of the controls."""
-        error = self.draft.error if self.draft else None
-        if isinstance(error, ChoiceNeededError):
-            offered = f" ({', '.join(error.choices)})" if error.option in ("measure", "form") else ""
-            return f"{error.problem} Choose under “{self.options[error.option].description}”{offered}."
-        if isinstance(error, ColumnsError):
-            labels = " and ".join(f"“{self.roles[role].description}”" for role in error.example)
-            return f"{error.problem} Say so under {labels}."
-        return str(error or "")
+        return str(self.draft.error or "") if self.draft else ""
 
     def _clear(self) -> None:
         """Keep nothing of the last table, which a saved notebook would hold unseen."""
@@ -187,15 +183,12 @@ class ColumnsStep(widgets.VBox):
             return
         for name, control in self.options.items():
             optional = self.more.value and bool(_OPTIONS[name][1])
-            show(
-                control,
-                optional or name in ("form", "measure") or name in draft.questions or bool(control.value),
-            )
-        asked = draft.error.example if isinstance(draft.error, ColumnsError) else {}
+            needed = name in ("form", "measure", *draft.questions) or control in self._labels.named
+            show(control, optional or needed or bool(control.value))
         for role, control in self.roles.items():
-            wanted = self.more.value or control.value or role in (*asked, *draft.columns, "study")
+            wanted = self.more.value or control.value or role in (*draft.columns, "study")
             sizeless = role == "n" and "total" not in draft.roles
-            show(control, bool(draft.header and (wanted or sizeless)))
+            show(control, bool(draft.header and (wanted or sizeless or control in self._labels.named)))
 
     def _set_option(self, name: str, value: object) -> None:
         assert self.draft is not None

@@ -2,13 +2,14 @@
 
 import base64
 import io
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from html import escape
 from typing import Any
 
 import ipywidgets as widgets
 
+from ipwmeta.notes import Interface
 from ipwmeta.report.text_tables import TextTable
 from ipwmeta_widgets.core import markup
 from ipwmeta_widgets.core.controls import VERSION_7, Action, is_shown, show, styled
@@ -41,6 +42,37 @@ class Guard:
             yield
         finally:
             self._quiet = before
+
+
+class Labels(Interface):
+    """Has messages name the workbench's controls, and keeps those that were `named`, to put them on show."""
+
+    takes_options_for_exports = False
+
+    def __init__(self) -> None:
+        self.options: dict[str, Any] = {}
+        self.roles: dict[str, Any] = {}
+        self.values: dict[Any, str] = {}
+        self.named: set[widgets.Widget] = set()
+
+    def option(self, name: str, value: str = "") -> str:
+        label = self._label(self.options[name])
+        return f"“{self.values.get(value, value)}” under {label}" if value else label
+
+    def role(self, role: str) -> str:
+        return f"the role {self._label(self.roles[role])}"
+
+    def choose(self, name: str, choices: Sequence[str]) -> str:
+        # These two lists offer more than the file allows.
+        offered = f" ({', '.join(choices)})" if name in ("measure", "form") else ""
+        return f"Choose under {self.option(name)}{offered}."
+
+    def assign(self, example: Mapping[str, str | None]) -> str:
+        return f"Say so under {' and '.join(self._label(self.roles[role]) for role in example)}."
+
+    def _label(self, control: widgets.Widget) -> str:
+        self.named.add(control)
+        return f"“{control.description}”"
 
 
 class Text(widgets.HTML):

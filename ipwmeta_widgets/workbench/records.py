@@ -10,7 +10,7 @@ import ipywidgets as widgets
 from ipwmeta import InputError, Studies
 from ipwmeta.io import Registry, RegistryRecord
 from ipwmeta.io.registry import load_registry
-from ipwmeta.io.registry.timing import MIN_MONTHS
+from ipwmeta.io.registry.screening.timing import MIN_MONTHS
 from ipwmeta_widgets.core.controls import Action, Choice, Tick, show, styled
 from ipwmeta_widgets.core.markup import div
 from ipwmeta_widgets.workbench import parts

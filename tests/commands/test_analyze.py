@@ -96,7 +96,7 @@ def test_overruling_and_columns(capsys):
     [
         ("study,effect,se\nA,1,0\nB,1,\nC,1,1", [], "Row 3 ('B')"),
         ("effect,sd\n1,1\n2,1", [], '--column "se=sd"'),
-        (files.revman_5(), [], "Give --outcome as one of: '1.1 Major events'"),
+        (files.revman_5(), [], "Set --outcome to one of: '1.1 Major events'"),
         (None, ["--registry", "absent.csv"], "absent.csv: No such file"),
         (None, ["--output", "absent/out.csv"], "absent/out.csv: No such file"),
         (None, ["--output", "trials.csv"], "already an input"),

@@ -14,16 +14,17 @@ import numpy as np
 from ipwmeta import _checks
 from ipwmeta.errors import InputError
 from ipwmeta.errors.encoding import legible, legible_frame
-from ipwmeta.io.errors import listing, plural, quoted, warn
+from ipwmeta.io.errors import ChoiceNeededError, warn
 from ipwmeta.io.identifiers import find_numbers, own_number
-from ipwmeta.io.registry.entries import Export
-from ipwmeta.io.registry.exports import read_exports
-from ipwmeta.io.registry.flags import Flag
-from ipwmeta.io.registry.rules import RegistryRecord, Rules, checked_rules, decide
-from ipwmeta.io.registry.statements import date_cautions, rules_in_words
-from ipwmeta.io.registry.timing import MIN_MONTHS
+from ipwmeta.io.registry.exports.entries import Export
+from ipwmeta.io.registry.exports.opening import read_exports
+from ipwmeta.io.registry.messages import Flag, Reason, RegistryNote
+from ipwmeta.io.registry.screening.rules import RegistryRecord, Rules, checked_rules, decide
+from ipwmeta.io.registry.screening.statements import date_cautions, rules_in_words
+from ipwmeta.io.registry.screening.timing import MIN_MONTHS
 from ipwmeta.io.safe_output import safe_csv
 from ipwmeta.io.trials.record import KnownTrial, Reading
+from ipwmeta.notes import interface, plural, quoted
 from ipwmeta.studies import Studies, require_studies
 
 if TYPE_CHECKING:
@@ -70,11 +71,11 @@ class Registry:
             entries, self._trials or (), self._rules, {i for i, wanted in self._choices.items() if wanted}
         )
         for i in self._sizes:
-            records[i] = replace(records[i], flags=(*records[i].flags, "The size was given by the analyst."))
+            records[i] = replace(records[i], flags=(*records[i].flags, RegistryNote.SIZE_GIVEN()))
         for i, included in self._choices.items():
             if included != records[i].included:
-                verb = "Included" if included else "Excluded"
-                reason = f"{verb} by the analyst. The rules said: {records[i].reason}"
+                decision = "Included" if included else "Excluded"
+                reason = Reason.OVERRULED(decision=decision, ruling=records[i].reason)
                 records[i] = replace(records[i], included=included, reason=reason, overruled=True)
         return tuple(records)
 
@@ -87,7 +88,7 @@ class Registry:
     def doubts(self) -> tuple[str, ...]:
         """What to check among the included records, as counts, such as "2 have posted results"."""
         included = self.included
-        counts = {flag: sum(flag.is_among(record.flags) for record in included) for flag in Flag}
+        counts = {flag: sum(len(flag.among(*record.flags)) for record in included) for flag in Flag}
         doubts = [flag.counted(count) for flag, count in counts.items() if count]
         if overruled := sum(record.overruled for record in included):
             doubts.append(f"{overruled:,} {'was' if overruled == 1 else 'were'} included against the rules")
@@ -98,11 +99,7 @@ class Registry:
         """What could make the list of unpublished trials wrong."""
         cautions = list(dict.fromkeys(self._export.cautions))
         if self._trials is not None and not any(trial.numbers for trial in self._trials if trial.published):
-            cautions.append(
-                "The published trials carry no registry numbers, so nothing could be matched, and a "
-                "published trial in the export would be counted again as unpublished. Add a column "
-                "'registry_id', or exclude those records."
-            )
+            cautions.append(RegistryNote.NO_NUMBERS())
         return (*cautions, *date_cautions(self._export.entries, self.records, self._rules))
 
     @property
@@ -110,23 +107,15 @@ class Registry:
         """What else a reviewer of the decisions should know."""
         notes = [*dict.fromkeys(self._export.notes), *rules_in_words(self._export.entries, self._rules)]
         if self._trials is None:
-            return (*notes, "The records have not been matched with any published trials.")
+            return (*notes, RegistryNote.NOT_MATCHED())
         numbered = {trial.label for trial in self._trials if trial.numbers}
         bare = [label for label in self._published_labels if label not in numbered]
         if 0 < len(bare) < len(self._published_labels):
-            notes.append(
-                "These published trials have no registry number, so no record can match them: "
-                f"{listing(bare)}."
-            )
+            notes.append(RegistryNote.UNNUMBERED_PUBLISHED(trials=bare))
         if bare := [trial.label for trial in self._trials if not (trial.published or trial.numbers)]:
-            notes.append(
-                "These unpublished trials have no registry number, so a record could repeat them: "
-                f"{listing(bare)}."
-            )
-        if posted := [r.id for r in self.included if Flag.POSTED.is_among(r.flags)]:
-            notes.append(
-                f"Counted as unpublished, but their posted results belong in the table: {listing(posted)}."
-            )
+            notes.append(RegistryNote.UNNUMBERED_UNPUBLISHED(trials=bare))
+        if posted := [r.id for r in self.included if Flag.POSTED.among(*r.flags)]:
+            notes.append(RegistryNote.RESULTS_TO_ADD(records=posted))
         return tuple(notes)
 
     def match(self, studies: Studies) -> Registry:
@@ -171,22 +160,18 @@ class Registry:
         sized = replace(self, _sizes={**self._sizes, **new_sizes})
         # A number can stand for several copies of a record: include one of them, but exclude all.
         wanted = [
-            min(self._find(record), key=lambda i: sized.records[i].reason.startswith("A duplicate"))
+            min(self._find(record), key=lambda i: len(Reason.DUPLICATE.among(sized.records[i].reason)))
             for record in _several(include)
         ]
         unwanted = [i for record in _several(exclude) for i in self._find(record)]
-        _checks.report(
-            [
-                f"{sized.records[i].id} is both included and excluded; choose one."
-                for i in wanted
-                if i in unwanted
-            ]
-            + [
-                f"{sized.records[i].id} has no size; give it one to include it."
-                for i in wanted
-                if not sized.records[i].n
-            ]
-        )
+        problems = []
+        for i, record in ((i, sized.records[i]) for i in wanted):
+            if i in unwanted:
+                problems.append(f"{record.id} is both included and excluded; choose one.")
+            if not record.n:
+                option = interface().option("sizes")
+                problems.append(f"{record.id} has no size; give it one with {option} to include it.")
+        _checks.report(problems)
         return replace(
             sized, _choices={**self._choices, **dict.fromkeys(wanted, True), **dict.fromkeys(unwanted, False)}
         )
@@ -277,7 +262,12 @@ def _several(records: Iterable[str | int]) -> Iterable[str | int]:
 
 def load_registry(source: Any, *, encoding: str | None = None, sheet: str | None = None) -> Registry:
     """Read exports without matching them, and without warnings."""
-    return Registry(read_exports(source, encoding, sheet))
+    try:
+        return Registry(read_exports(source, encoding, sheet))
+    except ChoiceNeededError as error:
+        if interface().takes_options_for_exports:
+            raise
+        raise InputError(f"{error.problem} Save the export by itself, as CSV.") from None
 
 
 def read_registry(

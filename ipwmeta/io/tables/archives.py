@@ -3,8 +3,8 @@
 import re
 
 from ipwmeta.errors import InputError
-from ipwmeta.io.errors import listing
 from ipwmeta.io.tables.sources import File, Unpacked, choose_part
+from ipwmeta.notes import listing
 
 MAX_DEPTH = 3
 REVMAN_ROWS, REVMAN_SETTINGS = "data-rows.csv", "overall-estimates-and-settings.csv"

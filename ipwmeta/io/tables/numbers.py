@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from ipwmeta.io.errors import quoted
 from ipwmeta.io.tables.cells import Stored, is_missing, plain_signs
+from ipwmeta.notes import quoted
 
 
 def _grammar(decimal: str, separators: str) -> re.Pattern[str]:

@@ -1,16 +1,18 @@
 """From any kind of input to one table."""
 
 from ipwmeta.errors import InputError
-from ipwmeta.io.errors import ChoiceNeededError, quoted
+from ipwmeta.io.errors import ChoiceNeededError
 from ipwmeta.io.tables import archives
 from ipwmeta.io.tables.formats import STATA, XLS, XLSX, signed_format, zipped_format
 from ipwmeta.io.tables.markup import from_records, is_xml, parse_xml
+from ipwmeta.io.tables.messages import FileNote
 from ipwmeta.io.tables.rm5 import from_review
 from ipwmeta.io.tables.sources import File, Unpacked, load
 from ipwmeta.io.tables.stata import from_stata
 from ipwmeta.io.tables.table import Recogniser, Table, from_frame, is_frame
 from ipwmeta.io.tables.text import from_text
 from ipwmeta.io.tables.workbooks import from_xls, from_xlsx
+from ipwmeta.notes import interface, quoted
 
 _XML_ROOTS = {"COCHRANE_REVIEW": from_review, "Trials_downloaded_from_ICTRP": from_records}
 
@@ -56,7 +58,8 @@ def _from_file(
         return from_xls(file, known, sheet)
     if sheet is not None:
         raise InputError(
-            f"{file.title} is {kind or 'plain text'} and has no sheet {quoted(sheet)}. Leave sheet out."
+            f"{file.title} is {kind or 'plain text'} and has no sheet {quoted(sheet)}. "
+            f"Leave {interface().option('sheet')} unset."
         )
     if kind == STATA:
         return from_stata(file, known)
@@ -84,7 +87,7 @@ def _from_archive(
         raise ChoiceNeededError(
             error.problem, "sheet", [f"{path}/{name}" for name in error.choices]
         ) from None
-    table.notes.insert(0, f"Read {quoted(path.rpartition('/')[2])} in the archive.")
+    table.notes.insert(0, FileNote.ARCHIVE_MEMBER(name=path.rpartition("/")[2]))
     settings = path.removesuffix(archives.REVMAN_ROWS) + archives.REVMAN_SETTINGS
     if settings in members:
         table.settings = _from_file(members[settings], known, None, encoding, unpacked)

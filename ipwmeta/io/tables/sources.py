@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from ipwmeta.errors import InputError
-from ipwmeta.io.errors import ChoiceNeededError, quoted
+from ipwmeta.io.errors import ChoiceNeededError
 from ipwmeta.io.tables.formats import signed_format
+from ipwmeta.io.tables.messages import FileNote
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 100_000_000
@@ -97,7 +98,8 @@ class File:
         try:
             return data.decode(known or "utf-8")
         except LookupError:
-            raise ChoiceNeededError(f"There is no encoding {encoding!r}.", "encoding", ENCODINGS) from None
+            problem = FileNote.UNKNOWN_ENCODING(encoding=encoding)
+            raise ChoiceNeededError(problem, "encoding", ENCODINGS) from None
         except UnicodeError as error:
             if known and (encoding or known != "utf-8"):
                 line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
@@ -106,15 +108,13 @@ class File:
                 ) from None
         escaped = data.decode("utf-8", "surrogateescape")
         if known or len(re.findall("[\x80-\ud7ff]", escaped)) > len(_UNDECODED.findall(escaped)):
-            notes.append("The file is UTF-8 but for a few bytes, which were read as Windows-1252.")
+            notes.append(FileNote.STRAY_BYTES())
             return _UNDECODED.sub(
                 lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), escaped
             )
         # Western names have an accent here and there, not several in a row.
-        (cautions if re.search(rb"[\xc0-\xff]{3}|[\x80-\xff]{4}", data) else notes).append(
-            "The file is not UTF-8, so it was read as Windows-1252 (Western European). "
-            "If letters in the names look wrong, set the encoding; numbers are not affected."
-        )
+        foreign = re.search(rb"[\xc0-\xff]{3}|[\x80-\xff]{4}", data)
+        (cautions if foreign else notes).append(FileNote.ASSUMED_ENCODING())
         return data.decode("cp1252", "replace")
 
     def members(self, unpacked: Unpacked) -> dict[str, "File"]:
@@ -213,8 +213,8 @@ def choose_part(
     if sheet is None:
         if len(candidates) == 1:
             return candidates[0]
-        raise ChoiceNeededError(f"{file.title} has several {what}s.", "sheet", candidates)
+        raise ChoiceNeededError(FileNote.SEVERAL_PARTS(file=file.title, what=what), "sheet", candidates)
     matches = [name for name in names if name.strip().casefold() == str(sheet).strip().casefold()]
     if not matches:
-        raise ChoiceNeededError(f"{file.title} has no {what} named {quoted(sheet)}.", "sheet", names)
+        raise ChoiceNeededError(FileNote.NO_PART(file=file.title, what=what, name=sheet), "sheet", names)
     return matches[0]

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple, TypeGuard
 
 from ipwmeta import _checks
 from ipwmeta.errors import InputError
-from ipwmeta.io.errors import plural, quoted, row_numbers
 from ipwmeta.io.tables.cells import clean, fold, from_value, is_missing
+from ipwmeta.io.tables.messages import FileNote
 from ipwmeta.io.tables.numbers import readings
 from ipwmeta.io.tables.sources import check_shape
+from ipwmeta.notes import quoted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,6 +54,10 @@ class Table:
     def column(self, position: int | None) -> list[str]:
         """Return a column's cells, or blanks for a column that is absent."""
         return ["" if position is None else row.cells[position] for row in self.rows]
+
+    def filled(self, position: int) -> list[str]:
+        """Return the cells of a column that hold something."""
+        return [cell for cell in self.column(position) if not is_missing(cell)]
 
     def named(self, *names: str) -> list[str]:
         """Return the cells of the first of `names` that is a column, with missing values blank."""
@@ -99,15 +104,12 @@ def from_rows(rows: Sequence[Row], known: Recogniser, delimiter: str | None = No
     short = _short_rows(body, header, known) if delimiter else []
     width = max(len(header), *(len(row.cells) for row in body)) if delimiter is None else len(header)
     body = [Row(number, (cells + [""] * width)[:width]) for number, cells in body]
-    notes = [f"Skipped {plural(start, 'title row')} above the header."] if start else []
+    notes: list[str] = [FileNote.TITLE_ROWS(count=start)] if start else []
     table = Table(_distinct(header + [""] * (width - len(header))), body, delimiter=delimiter, notes=notes)
     if short:
-        table.cautions.append(
-            f"There are fewer cells than headers in {row_numbers(short)}. Check that none has slipped "
-            "into the wrong column."
-        )
+        table.cautions.append(FileNote.SHORT_ROWS(rows=short))
     if skipped := [row.number for row in rows[:start] if holds_numbers(row)]:
-        table.cautions.append(f"Row {skipped[0]} holds numbers, but lies above the header and was not read.")
+        table.cautions.append(FileNote.NUMBERS_ABOVE_HEADER(row=skipped[0]))
     return table
 
 

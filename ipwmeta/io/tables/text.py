@@ -9,6 +9,7 @@ from itertools import islice
 
 from ipwmeta.errors import InputError
 from ipwmeta.io.tables.cells import clean
+from ipwmeta.io.tables.messages import FileNote
 from ipwmeta.io.tables.sources import MAX_BYTES, MAX_COLUMNS, check_shape
 from ipwmeta.io.tables.table import HEADER_WITHIN, Recogniser, Row, Table, from_rows, header_score
 
@@ -83,11 +84,7 @@ def _check_quotation_marks(
             raise InputError(f'Row {row.number}: a quotation mark (") is not closed. Close it or remove it.')
         if like_rows:
             doubtful.append(row.number)
-    return [
-        f"Row {number} has a cell of several lines that look like rows of their own. If they are, remove "
-        'the quotation marks (") round them.'
-        for number in doubtful[:1]
-    ]
+    return [FileNote.ROWS_IN_A_CELL(row=number) for number in doubtful[:1]]
 
 
 def _delimiter(text: str, known: Recogniser) -> str:

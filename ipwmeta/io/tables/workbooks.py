@@ -8,9 +8,9 @@ from typing import Any
 
 from ipwmeta._extras import require
 from ipwmeta.errors import InputError, MissingExtraError
-from ipwmeta.io.errors import quoted
 from ipwmeta.io.tables.cells import from_value
 from ipwmeta.io.tables.formats import XLS
+from ipwmeta.io.tables.messages import FileNote
 from ipwmeta.io.tables.sources import File, Unpacked, check_shape, choose_part
 from ipwmeta.io.tables.table import Recogniser, Row, Table, from_rows, header_score, holds_numbers
 from ipwmeta.io.tables.text import from_text
@@ -46,7 +46,7 @@ def _from_sheets(
     else:
         table = from_rows(rows, known)
     if len(filled) > 1:
-        table.notes.insert(0, f"Read the sheet {quoted(name)}.")
+        table.notes.insert(0, FileNote.SHEET(name=name))
     return table
 
 

@@ -7,20 +7,23 @@ import numpy as np
 from ipwmeta.errors import InputError
 from ipwmeta.io.tables.table import Row, Table
 from ipwmeta.io.trials.attempts import best_attempt
-from ipwmeta.io.trials.compound_cells import split_cells
-from ipwmeta.io.trials.cross_checks import check_results
-from ipwmeta.io.trials.detection import detect
-from ipwmeta.io.trials.layout import Layout, apply_choices, chosen_columns
+from ipwmeta.io.trials.columns.choices import apply_choices, chosen_columns, keep_form
+from ipwmeta.io.trials.columns.compound_cells import split_cells
+from ipwmeta.io.trials.columns.detection import MEASURE_HEADERS, detect
+from ipwmeta.io.trials.columns.headers import measure_named
+from ipwmeta.io.trials.columns.questions import ask_about_rivals, require_results
+from ipwmeta.io.trials.forms.whole_trial import ESTIMATES
+from ipwmeta.io.trials.layout import Layout
+from ipwmeta.io.trials.names import label, numbers
 from ipwmeta.io.trials.options import Options
-from ipwmeta.io.trials.pairing import pair_arms
-from ipwmeta.io.trials.questions import ask_about_rivals, require_results
 from ipwmeta.io.trials.record import KnownTrial, Reading, column_uses
-from ipwmeta.io.trials.repeats import Trials, label, numbers, one_row_each
-from ipwmeta.io.trials.results import Results
-from ipwmeta.io.trials.revman import read_revman, revman_version
-from ipwmeta.io.trials.roles import ESTIMATES
-from ipwmeta.io.trials.rows import drop_other_rows, keep_one
-from ipwmeta.io.trials.sizes import trial_sizes
+from ipwmeta.io.trials.results.combining import Results
+from ipwmeta.io.trials.results.cross_checks import check_results
+from ipwmeta.io.trials.revman.exports import read_revman, revman_version
+from ipwmeta.io.trials.rows.filtering import drop_other_rows, keep_one
+from ipwmeta.io.trials.rows.pairing import pair_arms
+from ipwmeta.io.trials.rows.repeats import Trials, one_row_each
+from ipwmeta.io.trials.rows.sizes import trial_sizes
 from ipwmeta.studies import Studies
 
 
@@ -83,7 +86,7 @@ class TrialReader:
         if not table.rows:
             raise InputError(" ".join(["The table has no rows of trials.", *table.cautions]))
         if options.form:
-            layout.keep_form(options.form)
+            keep_form(layout, options.form)
         layout.rivals = {
             role: found for role, found in layout.rivals.items() if layout.has(role) and len(found) > 1
         }
@@ -105,6 +108,8 @@ class TrialReader:
         table, layout = self.table, self.layout
         uses = column_uses(table, layout, results.roles)
         used = {use.column for use in uses}
+        if results.measure in map(measure_named, table.named(*MEASURE_HEADERS)):
+            used.add(table.header[table.find(*MEASURE_HEADERS) or 0])
         unused = [name for p, name in enumerate(table.header) if name not in used and any(table.column(p))]
         return Reading(
             name=table.name,

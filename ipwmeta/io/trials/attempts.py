@@ -8,18 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ipwmeta.errors import InputError
-from ipwmeta.io.errors import quoted
 from ipwmeta.io.tables.cells import fold
 from ipwmeta.io.tables.table import Table
-from ipwmeta.io.trials.detection import listed_measure
-from ipwmeta.io.trials.layout import Layout
-from ipwmeta.io.trials.numeric_columns import Mask, Values
+from ipwmeta.io.trials.columns.detection import listed_measure
+from ipwmeta.io.trials.columns.questions import ask_about_rivals
+from ipwmeta.io.trials.columns.roles import ROLES
+from ipwmeta.io.trials.forms import FORMS, complete_forms
+from ipwmeta.io.trials.forms.whole_trial import ESTIMATES
+from ipwmeta.io.trials.layout import TOTALS, Layout, both
+from ipwmeta.io.trials.messages import ColumnNote
 from ipwmeta.io.trials.options import Options
-from ipwmeta.io.trials.publication import find_published
-from ipwmeta.io.trials.questions import ask_about_rivals
-from ipwmeta.io.trials.results import Results, compute_results
-from ipwmeta.io.trials.revman_answers import follow_revman
-from ipwmeta.io.trials.roles import ESTIMATES, ROLES, both
+from ipwmeta.io.trials.results.combining import Results, compute_results
+from ipwmeta.io.trials.revman.answers import follow_revman
+from ipwmeta.io.trials.revman.cells import SHOWN
+from ipwmeta.io.trials.rows.publication import find_published
+from ipwmeta.io.trials.values import Mask, Values
 
 # "Se" and "Sc" can be the arms' standard errors, and "V" either kind of variance.
 _SECOND_READINGS = (
@@ -27,6 +30,7 @@ _SECOND_READINGS = (
     (("variance",), ("o_minus_e_variance",)),
     (("o_minus_e_variance",), ("variance",)),
 )
+_NUMERIC = [r for form in FORMS.values() for r in form.roles() if r != "interval"] + ["n", *TOTALS, *SHOWN]
 _VAGUE = re.compile(r"s\w|v|var|variance")
 
 
@@ -64,9 +68,9 @@ def best_attempt(table: Table, layout: Layout, options: Options) -> Attempt:
 def _attempt(table: Table, layout: Layout, options: Options, roles: dict[str, int]) -> Attempt:
     table, layout = replace(table, notes=[*table.notes], cautions=[*table.cautions]), copy.deepcopy(layout)
     layout.roles = {role: p for role, p in layout.roles.items() if p not in roles.values()} | roles
-    values = Values(table, layout, options.decimal)
+    values = Values(table, layout, _NUMERIC, options.decimal)
     published = find_published(values)
-    listed = listed_measure(table) if "estimates" in layout.forms and not layout.is_revman else None
+    listed = listed_measure(table) if "estimates" in complete_forms(layout) and not layout.is_revman else None
     if layout.has("shown"):
         follow_revman(values, published, options)
     results = compute_results(values, published, options.measure or listed, options.ci_level)
@@ -74,8 +78,7 @@ def _attempt(table: Table, layout: Layout, options: Options, roles: dict[str, in
 
 
 def _noted(role: str, position: int, attempt: Attempt) -> Attempt:
-    table = attempt.values.table
-    table.notes.append(
-        f"{quoted(table.header[position])} was read as {ROLES[role]}, since only that agrees with the rest."
+    attempt.values.note(
+        ColumnNote.BORNE_OUT, column=attempt.values.table.header[position], meaning=ROLES[role]
     )
     return attempt

@@ -1,15 +1,17 @@
 """The user's answers to what a table leaves open."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ipwmeta import _checks
 from ipwmeta.errors import InputError
-from ipwmeta.io.errors import ChoiceNeededError, quoted
-from ipwmeta.io.trials.headers import measure_named
-from ipwmeta.io.trials.roles import FORMS
+from ipwmeta.io.errors import ChoiceNeededError
+from ipwmeta.io.trials.columns.choices import Columns
+from ipwmeta.io.trials.columns.headers import measure_named
+from ipwmeta.io.trials.forms import FORMS
+from ipwmeta.io.trials.messages import Question
+from ipwmeta.notes import interface
 
-Columns = Mapping[str, str | int | None]
 Names = str | Sequence[str] | None
 
 MEASURE_CHOICES = (
@@ -38,12 +40,12 @@ class Options:
     def __post_init__(self) -> None:
         if self.measure is not None and not (isinstance(self.measure, str) and measure_named(self.measure)):
             raise ChoiceNeededError(
-                f"There is no measure {quoted(self.measure)}.", "measure", MEASURE_CHOICES
+                Question.UNKNOWN_MEASURE(measure=self.measure), "measure", MEASURE_CHOICES
             )
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
+            raise InputError(f"{interface().option('decimal')} must be '.' or ',', not {self.decimal!r}.")
         if self.ci_level is not None:
-            _checks.confidence_level(self.ci_level)
+            _checks.confidence_level(self.ci_level, interface().option("ci_level"))
         if self.form is not None:
             _checks.choice(self.form, FORMS, "form of result")
         if self.repeats is not None:

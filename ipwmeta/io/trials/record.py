@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from ipwmeta.io.identifiers import Number
 from ipwmeta.io.tables.table import Table
+from ipwmeta.io.trials.columns.roles import OF_AN_ARM, ROLES
+from ipwmeta.io.trials.forms import FORMS
 from ipwmeta.io.trials.layout import Layout
-from ipwmeta.io.trials.roles import RESULTS, ROLES, both
 from ipwmeta.results import Summary
 
 
@@ -76,7 +77,7 @@ class Reading(Summary):
 
 def column_uses(table: Table, layout: Layout, results: frozenset[str]) -> tuple[ColumnUse, ...]:
     """Say what each of the user's columns was read as. `results` are the roles that gave any result."""
-    idle = {*RESULTS, *both("time")} - results
+    idle = {role for form in FORMS.values() for role in form.roles()} - results
     roles = sorted(layout.roles.keys() & ROLES.keys() - idle, key=lambda role: (layout.roles[role], role))
     used = {role: table.header[layout.roles[role]] for role in roles}
     # What was split off a column, or copied from it, is not a column of the user's.
@@ -85,11 +86,11 @@ def column_uses(table: Table, layout: Layout, results: frozenset[str]) -> tuple[
     copies |= {"n"} if used.get("n") == used.get("total") else set()
     uses = []
     for role in (role for role in roles if role not in copies):
-        words = ROLES[role]
+        words, quantity = ROLES[role], role.removeprefix("control_")
         if f"control_{role}" in copies:
-            words = words.replace("the treated arm", "each arm")
-        elif layout.arms_were_sorted:
-            words = words.replace("treated arm", "first arm").replace("control arm", "second arm")
+            words = OF_AN_ARM[role].format("each arm")
+        elif layout.arms_were_sorted and quantity in OF_AN_ARM:
+            words = OF_AN_ARM[quantity].format("the first arm" if quantity == role else "the second arm")
         elif role in ("se", "variance") and "ratio" in used:
             words += " (of the log ratio)"
         uses.append(ColumnUse(used[role], role, words))

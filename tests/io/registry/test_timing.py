@@ -7,7 +7,7 @@ import pytest
 
 import ipwmeta as im
 import trial_files as files
-from ipwmeta.io.registry.dates import read_date
+from ipwmeta.io.registry.exports.dates import read_date
 
 ICTRP = (
     "TrialID,Recruitment Status,Target size,Study type,Export date,Date enrollement,results date completed"
@@ -112,7 +112,7 @@ def test_an_export_with_no_date_is_measured_from_its_latest_record_and_says_so()
         ["2010-01", "2021-05", "", "2023-06-12"],
         ["2018-01", "2029-01", "2029-01", "2019-02-03"],
     )
-    with pytest.warns(im.InputWarning, match="measured to 2023-06-12.*too recent: 'NCT00000100'. Give"):
+    with pytest.warns(im.InputWarning, match="measured to 2023-06-12.*too recent: 'NCT00000100'. Set as_of="):
         registry = im.read_registry(export)
     assert [record.included for record in registry.records] == [False, True, True]
     assert "recorded as over on 2019-02-03" in registry.records[2].reason

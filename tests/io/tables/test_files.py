@@ -66,7 +66,7 @@ def test_a_file_as_saved_equals_the_clean_one(name):
 def test_a_code_page_is_stated_and_can_be_set():
     data = CLEAN.replace("Müller", "Иванов").encode("cp1251")
     assert "Windows-1252" in read(CLEAN.encode("cp1252")).source.notes[0]
-    with pytest.warns(im.io.InputWarning, match="set the encoding"):
+    with pytest.warns(im.io.InputWarning, match="set encoding="):
         read(data)
     assert read(CLEAN.replace("Trial B", "Åé#").encode().replace(b"#", b"\xeb")).labels == ("Müller", "Åéë")
     assert read(data, encoding="cp1251").labels[0] == "Иванов"

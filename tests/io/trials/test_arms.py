@@ -57,7 +57,7 @@ def test_the_command_chooses_arms(tmp_path, capsys):
     (path := tmp_path / "arms.csv").write_text(NETWORK)
     command = ["analyze", str(path), "--direction", "negative", "--resamples", "20"]
     assert main(command) == 1
-    assert "Give --treatment as one of: 'Low', 'High'" in capsys.readouterr().err
+    assert "Set --treatment to one of: 'Low', 'High'" in capsys.readouterr().err
     assert main([*command, "--treatment", "High", "--control", "Low"]) == 0
     assert "Took 'High' as the treated arm and 'Low' as the control" in capsys.readouterr().out
 

@@ -1,0 +1,1 @@
+"""From each registry's exports to entries."""

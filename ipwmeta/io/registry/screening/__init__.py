@@ -1,0 +1,1 @@
+"""The rules that say which entries are unpublished trials."""

@@ -1,0 +1,1 @@
+"""From headers and cells to the role of each column."""

@@ -1,0 +1,1 @@
+"""RevMan's exports, and its own estimates."""
