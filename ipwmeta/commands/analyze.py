@@ -5,7 +5,7 @@ import errno
 import os
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -18,7 +18,7 @@ from ipwmeta.io.registry.screening.timing import MIN_MONTHS
 from ipwmeta.io.safe_output import printable
 from ipwmeta.io.trials.forms import FORMS
 from ipwmeta.io.trials.options import REPEATS
-from ipwmeta.methods import METHODS
+from ipwmeta.methods import METHODS, method_name
 from ipwmeta.notes import Interface, interface
 from ipwmeta.report import Analysis, analyze
 from ipwmeta.report.terminal import summary_text, terminal_text
@@ -48,26 +48,15 @@ class Flags(Interface):
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
-    parser.add_argument(
-        "trials",
-        metavar="FILE",
-        help="CSV, TSV, a workbook, a Stata file or a RevMan export; - for standard input",
-    )
-    parser.add_argument(
-        "--direction",
-        required=True,
-        choices=DIRECTIONS,
-        help="the results that journals favour; for ratios, negative means below 1",
-    )
-    add = parser.add_argument_group("reading the table").add_argument
+    kinds = "CSV, TSV, a workbook, a Stata file or a RevMan export; - for standard input"
+    parser.add_argument("trials", metavar="FILE", help=kinds)
+    favoured = "the results that journals favour; for ratios, negative means below 1"
+    parser.add_argument("--direction", required=True, choices=DIRECTIONS, help=favoured)
+
+    add, repeat = _group(parser, "reading the table")
     add("--measure", help="OR, RR, RD, MD, SMD, HR or IRR; 'log OR', 'log RR' or 'log HR' for logarithms")
-    add(
-        "--column",
-        action="append",
-        default=[],
-        metavar="ROLE=HEADER",
-        help=f"what a column holds; repeatable, and ROLE= switches a role off. Roles: {', '.join(ROLES)}",
-    )
+    roles = f"what a column holds; repeatable, and ROLE= switches a role off. Roles: {', '.join(ROLES)}"
+    repeat("--column", metavar="ROLE=HEADER", help=roles)
     add("--outcome", help="the outcome's name or number, if there are several")
     add("--form", choices=FORMS, help="the one form of result to read, if the table has several")
     add("--treatment", action="append", metavar="ARM", help="the treated arm, or 'all'; repeatable")
@@ -80,40 +69,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", help="the text encoding, if not Unicode or Windows-1252")
     add("--ci-level", type=float, metavar="LEVEL", help="the level of the table's limits (default 0.95)")
 
-    add = parser.add_argument_group("the registry").add_argument
-    add(
-        "--registry",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="a ClinicalTrials.gov or ICTRP export; repeatable",
-    )
+    add, repeat = _group(parser, "the registry")
+    repeat("--registry", metavar="FILE", help="a ClinicalTrials.gov or ICTRP export; repeatable")
     for verb in ("include", "exclude"):
-        add(
-            f"--{verb}",
-            action="append",
-            default=[],
-            metavar="ID,...",
-            help=f"records to {verb}, whatever the rules say",
-        )
-    add(
-        "--size",
-        action="append",
-        default=[],
-        metavar="ID=N",
-        help="the participants of a record that lacks them",
-    )
-    add(
-        "--min-months",
-        type=int,
-        default=MIN_MONTHS,
-        metavar="N",
-        help=f"the least time since a trial ended, or else began (default {MIN_MONTHS})",
-    )
+        repeat(f"--{verb}", metavar="ID,...", help=f"records to {verb}, whatever the rules say")
+    repeat("--size", metavar="ID=N", help="the participants of a record that lacks them")
+    months = f"the least time since a trial ended, or else began (default {MIN_MONTHS})"
+    add("--min-months", type=int, default=MIN_MONTHS, metavar="N", help=months)
     add("--as-of", metavar="YYYY-MM-DD", help="the day from which to measure that (default: the export's)")
     add("--single-arm", action="store_true", help="let trials with a single arm count")
 
-    add = parser.add_argument_group("the analysis").add_argument
+    add, repeat = _group(parser, "the analysis")
     add(
         "--selection",
         default="1-logit",
@@ -128,24 +94,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="that fit's interval throughout: bootstrap (the default), sandwich, jackknife (one parameter) "
         "or robust (two)",
     )
-    add(
-        "--method",
-        action="append",
-        default=[],
-        choices=METHODS,
-        metavar="NAME",
-        help="a method to add to the usual ones; repeatable",
-    )
+    extra = "a method to add to the usual ones; repeatable"
+    repeat("--method", type=method_name, choices=METHODS, metavar="NAME", help=extra)
     add("--level", type=float, default=0.95, help="the confidence level (default 0.95)")
     add("--resamples", type=int, default=1000, metavar="N", help="bootstrap resamples (default 1000)")
     add("--seed", type=int, default=1, metavar="N", help="the bootstrap's seed (default 1)")
 
-    add = parser.add_argument_group("output").add_argument
+    add, _ = _group(parser, "output")
     add("--format", default="table", choices=_FORMATS, help="the form of the results (default table)")
     add("--full", action="store_true", help="also print every method and interval, and the limitations")
     add("--output", metavar="FILE", help="write the results here, not to standard output")
     add("--report", metavar="FILE", help="write an HTML report")
     add("--decisions", metavar="FILE", help="write the decision on each registry record as CSV")
+
+
+def _group(parser: argparse.ArgumentParser, title: str) -> tuple[Callable[..., object], ...]:
+    """Start a group of flags. Return a function that adds one, and one that adds a repeatable one."""
+    add = parser.add_argument_group(title).add_argument
+    return add, partial(add, action="append", default=[])
 
 
 @Flags().in_use()
