@@ -81,10 +81,8 @@ class REMLFit(Fit):
 
     def _details(self) -> list[tuple[str, str]]:
         scale = self.studies.scale
-        return [
-            (f"95% prediction interval ({scale.symbol})", format_interval(self.prediction_interval(), scale)),
-            ("I²", f"{self.i2:.1%}"),
-        ]
+        title = f"95% {self.interval_name()} prediction interval ({scale.symbol})"
+        return [(title, format_interval(self.prediction_interval(), scale)), ("I²", f"{self.i2:.1%}")]
 
 
 def reml(studies: Studies, *, interval: str = "wald") -> REMLFit:

@@ -124,7 +124,9 @@ def test_the_forest_and_the_funnel_take_the_fit(name):
     assert (above == "DerSimonian-Laird, Wald") != isinstance(fit, im.DLFit)
     summary = fit.summary(rng=1)
     assert f"{summary.estimate:.2f} ({summary.low:.2f} to {summary.high:.2f})" == forest.texts[-2].get_text()
-    assert fit.method in [text.get_text() for text in funnel.get_legend().texts]
+    legend = [text.get_text() for text in funnel.get_legend().texts]
+    assert fit.method in legend
+    assert ("Area: weight 1/π" in legend) == (name == "IPW")  # a step model's weights are not the trials'
     assert im.plots.COLOURS[fit.estimator] in [line.get_color() for line in funnel.lines]
 
 

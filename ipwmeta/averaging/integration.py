@@ -11,7 +11,7 @@ import numpy as np
 from ipwmeta._checks import Array
 from ipwmeta.averaging.curves import Curves, spread_over
 from ipwmeta.averaging.grid import Distribution, Grid
-from ipwmeta.averaging.likelihood import Detail, Table, tabulate
+from ipwmeta.averaging.likelihood import Resolution, Table, tabulate
 from ipwmeta.averaging.prior import SelectionPrior
 from ipwmeta.averaging.proposal import Proposal, Sample, normalised
 from ipwmeta.averaging.review import Review
@@ -35,7 +35,7 @@ class Errors(NamedTuple):
     curves: float
     rows: float
     columns: float
-    detail: float
+    resolution: float
     edges: float
 
     @property
@@ -59,12 +59,12 @@ class Posterior:
     sample: Sample
     grid: Grid
     prior: SelectionPrior
-    detail: Detail
+    resolution: Resolution
 
     @cached_property
     def table(self) -> Table:
         """Each curve against the trials."""
-        return tabulate(self.sample.curves, self.grid, self.prior, self.detail)
+        return tabulate(self.sample.curves, self.grid, self.prior, self.resolution)
 
     @property
     def log_weight(self) -> Array:
@@ -131,9 +131,9 @@ class Posterior:
         if self.curves.effective_number < _FEWEST_EFFECTIVE:
             scatter = max(scatter, 2 * TOLERANCE)
 
-        # A few typical curves are weighed again in twice the detail.
+        # A few typical curves are weighed again at twice the resolution.
         rows = spread_over(weight, 48)
-        finer = tabulate(self.curves.take(rows), self.grid, self.prior, self.detail.doubled())
+        finer = tabulate(self.curves.take(rows), self.grid, self.prior, self.resolution.doubled())
         reweighted = normalised(finer.log_likelihood - self.table.log_likelihood[rows]) @ finer.mass
         before, after = (
             quantiles(mass.reshape(self.grid.shape) / self.grid.area)
@@ -144,7 +144,7 @@ class Posterior:
             curves=scatter,
             rows=shift(quantiles(self._density[::2])) / 3,
             columns=shift(quantiles(self._density[:, ::2])) / 3,
-            detail=shift(after, before),
+            resolution=shift(after, before),
             edges=blur(2 * self.grid.spill(self.mass(weight))),
         )
 
@@ -152,23 +152,23 @@ class Posterior:
 def integrate(review: Review, prior: SelectionPrior) -> Posterior:
     """Find where the posterior lies, and then refine whatever holds the error above the tolerance."""
     sizes = len(review.unpublished_log_size if review.registry else review.log_size)
-    detail = Detail(3 if sizes < 50 else 6, min(2 * prior.width[0], 0.4))
-    proposal, grid = _scout(review, prior, detail)
+    resolution = Resolution(3 if sizes < 50 else 6, min(2 * prior.width[0], 0.4))
+    proposal, grid = _adapt(review, prior, resolution)
     size, spent = _CURVES if len(review.t) < 200 else 3 * _CURVES, 0
     for _ in range(_REFINEMENTS):
-        posterior = Posterior(proposal.sample(size, reserve=0.25), grid, prior, detail)
+        posterior = Posterior(proposal.sample(size, reserve=0.25), grid, prior, resolution)
         errors = posterior.errors
         if errors.total <= TOLERANCE:
             break
-        spent += size * _work(grid, detail)
+        spent += size * _cost(grid, resolution)
         large = Errors(*(error > TOLERANCE / np.sqrt(len(errors)) for error in errors))
         rows, columns = grid.shape
         grid = grid.around(posterior.mass(posterior.curves.weight)).resized(
             2 * rows - 1 if large.rows else rows, 2 * columns - 1 if large.columns else columns
         )
-        if large.detail and detail.sizes < _MOST_SIZES:
-            detail = detail.doubled()
-        room = min(_LARGEST_TABLE // grid.mu.size, (_MOST_WORK - spent) // _work(grid, detail))
+        if large.resolution and resolution.sizes < _MOST_SIZES:
+            resolution = resolution.doubled()
+        room = min(_LARGEST_TABLE // grid.mu.size, (_MOST_WORK - spent) // _cost(grid, resolution))
         if room < size:
             break
         size = min(5 * size // 2 if large.curves else size, room)
@@ -176,17 +176,17 @@ def integrate(review: Review, prior: SelectionPrior) -> Posterior:
     return posterior
 
 
-def _work(grid: Grid, detail: Detail) -> int:
+def _cost(grid: Grid, resolution: Resolution) -> int:
     """The cost of one curve, in logarithms taken. A published trial costs about five."""
-    return grid.mu.size * (detail.sizes + 1) + 5 * len(grid.review.t)
+    return grid.mu.size * (resolution.sizes + 1) + 5 * len(grid.review.t)
 
 
-def _scout(review: Review, prior: SelectionPrior, detail: Detail) -> tuple[Proposal, Grid]:
+def _adapt(review: Review, prior: SelectionPrior, resolution: Resolution) -> tuple[Proposal, Grid]:
     """Move the curves and the grid towards the weight, with small samples, until both have arrived."""
     proposal, grid = Proposal.of(prior._kinds()), Grid.wide(review, prior.tau_scale, _POINTS)
     for attempt in range(_SCOUTING_ROUNDS):
         size, cuts = (_SCOUTS, 0) if attempt < 2 else (4 * _SCOUTS, 2)
-        scouts = Posterior(proposal.sample(size, reserve=0.6), grid, prior, detail)
+        scouts = Posterior(proposal.sample(size, reserve=0.6), grid, prior, resolution)
         proposal, cautious = proposal.towards(scouts.sample, scouts.log_weight, cuts)
         mass = scouts.mass(cautious)
         grid = grid.around(mass)

@@ -19,15 +19,15 @@ _FAINTEST = -50  # Smaller logarithms are raised to this, because underflow is s
 Single = NDArray[np.float32]
 
 
-class Detail(NamedTuple):
+class Resolution(NamedTuple):
     """How finely the chance of going unpublished is worked out: at how many sizes, and t's step."""
 
     sizes: int
     step: float
 
-    def doubled(self) -> "Detail":
-        """Return twice the detail."""
-        return Detail(2 * self.sizes, self.step / 2)
+    def doubled(self) -> "Resolution":
+        """Return twice the resolution."""
+        return Resolution(2 * self.sizes, self.step / 2)
 
 
 class Table(NamedTuple):
@@ -37,7 +37,7 @@ class Table(NamedTuple):
     mass: Single
 
 
-def tabulate(curves: Curves, grid: Grid, prior: SelectionPrior, detail: Detail) -> Table:
+def tabulate(curves: Curves, grid: Grid, prior: SelectionPrior, resolution: Resolution) -> Table:
     """Weigh `curves` against the trials.
 
     A published trial gives its normal density times π. An unpublished one gives 1 − Eπ, which for all
@@ -46,10 +46,10 @@ def tabulate(curves: Curves, grid: Grid, prior: SelectionPrior, detail: Detail) 
     """
     review = grid.review
     log_sizes, counts = gauss_rule(
-        review.unpublished_log_size if review.registry else review.log_size, detail.sizes
+        review.unpublished_log_size if review.registry else review.log_size, resolution.sizes
     )
     reach = 4 * prior.width[1]  # Every curve is level this far from its midpoint.
-    t = np.arange(prior.midpoint[0] - reach, prior.midpoint[1] + reach + detail.step, detail.step)
+    t = np.arange(prior.midpoint[0] - reach, prior.midpoint[1] + reach + resolution.step, resolution.step)
     spreads = [_chances_of_t(t, grid, float(review.se_at(log_size))) for log_size in log_sizes]
     unselected = (grid.log_density + np.log(grid.area)).ravel()
     unselected -= unselected.max()

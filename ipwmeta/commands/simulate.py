@@ -143,7 +143,8 @@ def _as_text(table: pd.DataFrame) -> str:
     ):
         counts = ["converged", "too_few", *(["zero_estimates"] if parameter == "tau2" else [])]
         body = rows[shown + counts].astype(dict.fromkeys(counts, int))
-        body["interval"] = body["interval"].map(reader_name)
+        names = zip(body["method"], body["interval"], strict=True)
+        body["interval"] = [METHODS[method].interval or reader_name(interval) for method, interval in names]
         title = (
             f"{parameter} (true value {truth:g}); {selection} with beta = {beta}, tau = {tau:g}, S = {size}"
         )

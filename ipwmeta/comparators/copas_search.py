@@ -6,7 +6,7 @@ import numpy as np
 
 from ipwmeta._checks import Array
 from ipwmeta.comparators.copas_likelihood import CopasLikelihood
-from ipwmeta.comparators.newton import Derivatives, Peak, climb_from_each
+from ipwmeta.comparators.newton import Derivatives, Peak, maximise_from_each
 from ipwmeta.comparators.normal import Standardised
 from ipwmeta.comparators.profile import ProfileSearch
 
@@ -48,7 +48,7 @@ class CopasSearch(ProfileSearch):
             self._position(mu - missing * min(beta, 1.5), tau2 + extra, beta)
             for extra, beta in _STARTS + _MORE_STARTS
         )
-        return climb_from_each(self._objective, starts, self.low, self.high)
+        return maximise_from_each(self._objective, starts, self.low, self.high)
 
     def _starts_at(self, mu: float) -> Iterable[Array]:
         tau2 = self.trials.tau2 + 0.5 * (mu - self.trials.mu) ** 2

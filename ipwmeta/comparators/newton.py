@@ -33,7 +33,7 @@ class Peak(NamedTuple):
     converged: bool
 
 
-def climb(objective: Objective, start: Array, low: Array, high: Array, known: Sequence[Peak] = ()) -> Peak:
+def maximise(objective: Objective, start: Array, low: Array, high: Array, known: Sequence[Peak] = ()) -> Peak:
     """Find a local maximum. Equal bounds fix a parameter. A search that nears a `known` peak returns it."""
     x = np.clip(start, low, high)
     value, gradient, hessian = objective(x)
@@ -63,13 +63,13 @@ def climb(objective: Objective, start: Array, low: Array, high: Array, known: Se
     return Peak(x, value if np.isfinite(value) else -np.inf, gradient, hessian, False)
 
 
-def climb_from_each(
+def maximise_from_each(
     objective: Objective, starts: Iterable[Array], low: Array, high: Array, known: Sequence[Peak] = ()
 ) -> list[Peak]:
     """Return the `known` peaks and those that the `starts` lead to, highest first."""
     peaks = list(known)
     for start in starts:
-        peak = climb(objective, start, low, high, [peak for peak in peaks if peak.converged])
+        peak = maximise(objective, start, low, high, [peak for peak in peaks if peak.converged])
         if not any(peak is other for other in peaks):
             peaks.append(peak)
     return sorted(peaks, key=lambda peak: -peak.value - _ROUNDING * peak.converged)

@@ -5,7 +5,7 @@ from scipy.special import expit, log_expit, log_ndtr
 
 from ipwmeta import _checks
 from ipwmeta._checks import Array
-from ipwmeta.comparators.newton import Derivatives, climb
+from ipwmeta.comparators.newton import Derivatives, maximise
 from ipwmeta.comparators.normal import LOG_ROOT_2PI
 from ipwmeta.errors import InputError
 from ipwmeta.status import Status, warn
@@ -70,6 +70,6 @@ def observed_selection(studies: Studies, selection: str = "2-probit") -> Array:
         value, slope, bend = log_link(x @ design)
         return float(value.sum()), design @ slope, (design * bend) @ design.T
 
-    peak = climb(objective, np.zeros(2), np.full(2, -np.inf), np.full(2, np.inf))
+    peak = maximise(objective, np.zeros(2), np.full(2, -np.inf), np.full(2, np.inf))
     warn("observed_selection", [] if peak.converged else [Status.NOT_CONVERGED])
     return np.array([peak.x[0] - peak.x[1] * centre / spread, peak.x[1] / spread])

@@ -7,7 +7,7 @@ import numpy as np
 from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.comparators.information import standard_errors
-from ipwmeta.comparators.newton import Derivatives, Peak, climb_from_each
+from ipwmeta.comparators.newton import Derivatives, Peak, maximise_from_each
 from ipwmeta.comparators.normal import Standardised
 from ipwmeta.comparators.preston_likelihood import PrestonLikelihood
 from ipwmeta.results import Fit, Inference, format_number, wald
@@ -168,4 +168,4 @@ class _Search:
     def run(self) -> Peak:
         mu, tau2 = self.trials.mu, self.trials.tau2
         starts = (self.position(mu - shift, tau2 + extra, b) for shift, extra, b in _STARTS)
-        return climb_from_each(self.objective, starts, self.low, self.high)[0]
+        return maximise_from_each(self.objective, starts, self.low, self.high)[0]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc, chdtri
 
 from ipwmeta._checks import Array
-from ipwmeta.comparators.newton import Derivatives, Peak, climb, climb_from_each
+from ipwmeta.comparators.newton import Derivatives, Peak, maximise, maximise_from_each
 from ipwmeta.comparators.normal import Standardised
 from ipwmeta.results import Fit, Inference, Interval
 from ipwmeta.status import warn_caller
@@ -52,7 +52,7 @@ class ProfileSearch:
 
     def profile(self, mu: float, known: tuple[Peak, ...] = ()) -> Peak:
         """Maximise over the other parameters at this μ, from several starts."""
-        return climb_from_each(self._objective, self._starts_at(mu), *self._bounds_at(mu), known)[0]
+        return maximise_from_each(self._objective, self._starts_at(mu), *self._bounds_at(mu), known)[0]
 
     def limit(self, peaks: list[Peak], drop: float, side: int) -> Peak:
         """Find the furthest μ, below (−1) or above (1) the estimate, where the profile is `drop` down."""
@@ -78,7 +78,7 @@ class ProfileSearch:
             if not side * inside.x[0] < side * mu < side * outside:
                 mu = (inside.x[0] + outside) / 2 if np.isfinite(outside) else inside.x[0] + side * reach
             nearest = point if abs(point.x[0] - mu) < 0.2 * abs(inside.x[0] - mu) else inside
-            point = climb(self._objective, nearest.x, *self._bounds_at(mu))
+            point = maximise(self._objective, nearest.x, *self._bounds_at(mu))
             if abs(point.value - (top - drop)) < 1e-6 * min(drop, 1.0):
                 return point
             if point.value > top - drop:

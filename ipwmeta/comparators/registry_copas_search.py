@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ipwmeta._checks import Array
-from ipwmeta.comparators.newton import Derivatives, Peak, climb_from_each
+from ipwmeta.comparators.newton import Derivatives, Peak, maximise_from_each
 from ipwmeta.comparators.normal import Standardised
 from ipwmeta.comparators.profile import ProfileSearch
 from ipwmeta.comparators.registry_copas_likelihood import RegistryCopasLikelihood
@@ -74,7 +74,7 @@ class RegistryCopasSearch(ProfileSearch):
         """Return the local maxima, highest first."""
         mu, missing = self.trials.mu, 1 - self.share
         starts = (start for sign in (1, -1) for start in self._starts(mu - sign * missing, sign))
-        return climb_from_each(self._objective, starts, self.low, self.high)
+        return maximise_from_each(self._objective, starts, self.low, self.high)
 
     def _starts_at(self, mu: float) -> Iterable[Array]:
         # One sign of ρ explains why the published effects lie to that side of μ. But a peak on the

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ipwmeta._checks import Array
-from ipwmeta.comparators.newton import Derivatives, Peak, climb_from_each
+from ipwmeta.comparators.newton import Derivatives, Peak, maximise_from_each
 from ipwmeta.comparators.normal import LOG_ROOT_2PI, Standardised
 
 # The limit on the size of a log weight.
@@ -80,4 +80,4 @@ class StepLikelihood:
             )
             for shift, share, extra, log_weight in _STARTS
         )
-        return climb_from_each(self._objective, starts, self.low, self.high)[0]
+        return maximise_from_each(self._objective, starts, self.low, self.high)[0]

@@ -40,10 +40,6 @@ def plausible_curves(
         The band's probability.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     from ipwmeta.averaging import ModelAverageFit
 
@@ -69,10 +65,6 @@ def missing_results(fit: ModelAverageFit, *, level: float = 0.95, ax: Axes | Non
         The probability of each prediction's interval.
     ax : Axes, optional
         Where to draw. Allow about 0.22 inches for each trial, and one and a half more.
-
-    Returns
-    -------
-    Axes
     """
     from ipwmeta.averaging import ModelAverageFit
 
@@ -80,7 +72,7 @@ def missing_results(fit: ModelAverageFit, *, level: float = 0.95, ax: Axes | Non
     if not studies.n_unpublished:
         raise InputError("No trial is unpublished, so there is no missing result to draw.")
     missing, scale = fit.missing_results(level=level), studies.scale
-    order, ink = np.argsort(-studies.unpublished_n, kind="stable"), style.AVERAGE.but(size=4.5)
+    order, ink = np.argsort(-studies.unpublished_n, kind="stable"), style.AVERAGE.replace(size=4.5)
     names = [axes.shortened(label, 24) for label in studies.unpublished_labels]
     labels = [f"{name} (n = {n:g})" for name, n in zip(names, studies.unpublished_n, strict=True)]
     rows = [Row(labels[i], missing.effect[i], missing.low[i], missing.high[i], ink) for i in order]
@@ -89,10 +81,10 @@ def missing_results(fit: ModelAverageFit, *, level: float = 0.95, ax: Axes | Non
     forests.frame(pen, scale, [row.label for row in rows], limits)
     forests.draw_rows(pen, scale, rows)
     pen.key(f"Prediction, {100 * level:g}% interval", "point", style.AVERAGE)
-    pen.vline(scale.display(fit.mu), style.AVERAGE.but(width=1.0, layer=2.0), "Model average")
+    pen.vline(scale.display(fit.mu), style.AVERAGE.replace(width=1.0, layer=2.0), "Model average")
     if studies.has_hidden_results:
         real = axes.shown(scale, studies.unpublished_effect[order])
-        pen.points(real, np.arange(len(rows)), style.CURSOR.but(size=6.0), "Real result")
+        pen.points(real, np.arange(len(rows)), style.CURSOR.replace(size=6.0), "Real result")
     return axes.finish(pen, studies.notice)
 
 
@@ -107,7 +99,7 @@ def draw_band(pen: Pen, family: Curves, sign: int, level: float = 0.95) -> None:
     """Shade the range that holds `level` of the weight at each t."""
     t = _across(pen, sign, 36)
     band = family.band(sign * t, level=level)
-    pen.band(t, (band.low, band.high), style.AVERAGE.wash(), f"{100 * level:g}% band")
+    pen.band(t, (band.low, band.high), style.AVERAGE.pale(), f"{100 * level:g}% band")
 
 
 def draw_ipw(pen: Pen, fit: IPWFit) -> None:

@@ -55,11 +55,11 @@ def start(ax: Axes | None, size: tuple[float, float] = (6.0, 4.0)) -> FigurePen:
         ax = plt.subplots(figsize=size, layout="constrained", facecolor="white")[1]
     elif not isinstance(ax, Axes):
         raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
-    dress(ax)
+    apply_style(ax)
     return FigurePen(ax)
 
 
-def dress(ax: Axes | Frame) -> None:
+def apply_style(ax: Axes | Frame) -> None:
     """Give `ax` the house style. No rcParams are changed."""
     if isinstance(ax, Frame):
         return

@@ -26,7 +26,7 @@ _SCALE = MEASURES["log OR"]
 _MISS = Ink(style.TEXT, width=2.1, layer=3.6)
 
 
-class Tally(NamedTuple):
+class SimulatedIntervals(NamedTuple):
     """The usable intervals for μ in a simulation, in the order of their replicates."""
 
     estimate: Array
@@ -35,7 +35,7 @@ class Tally(NamedTuple):
     truth: float
 
     @classmethod
-    def of(cls, replicates: Any, truth: float) -> Tally:
+    def of(cls, replicates: Any, truth: float) -> SimulatedIntervals:
         """Read the result of `run_replicates`, and keep the replicates that `summarise` keeps."""
         try:
             parameter, interval, status, *values = (
@@ -78,12 +78,8 @@ def interval_pile(replicates: pd.DataFrame, truth: float, *, ax: Axes | None = N
         The scenario's μ.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
-    tally = Tally.of(replicates, truth)
+    tally = SimulatedIntervals.of(replicates, truth)
     pen = axes.start(ax, (6.0, 5.0))
     pile_frame(pen, axes.padded(truth, tally.low[-PILE:], tally.high[-PILE:]))
     draw_pile(pen, tally, style.IPW)
@@ -92,7 +88,7 @@ def interval_pile(replicates: pd.DataFrame, truth: float, *, ax: Axes | None = N
 
 def running_coverage(replicates: pd.DataFrame, truth: float, *, ax: Axes | None = None) -> Axes:
     """Draw the coverage so far against the number of replicates. The parameters are `interval_pile`'s."""
-    tally = Tally.of(replicates, truth)
+    tally = SimulatedIntervals.of(replicates, truth)
     pen = axes.start(ax)
     coverage_frame(pen, max(len(tally.low), 2), min(0.7, tally.coverage[-1:].min(initial=1) - 0.1))
     draw_running(pen, 100 * tally.coverage, style.IPW)
@@ -101,7 +97,7 @@ def running_coverage(replicates: pd.DataFrame, truth: float, *, ax: Axes | None 
 
 def running_bias(replicates: pd.DataFrame, truth: float, *, ax: Axes | None = None) -> Axes:
     """Draw the bias so far against the number of replicates. The parameters are `interval_pile`'s."""
-    tally = Tally.of(replicates, truth)
+    tally = SimulatedIntervals.of(replicates, truth)
     pen = axes.start(ax)
     bias_frame(pen, max(len(tally.low), 2), 1.1 * np.abs(tally.bias).max(initial=0.01))
     draw_running(pen, tally.bias, style.IPW)
@@ -116,15 +112,18 @@ def pile_frame(pen: Pen, limits: axes.Limits) -> None:
     axes.label_axis(pen.ax, "y", "Replicates, the latest on top")
 
 
-def draw_pile(pen: Pen, tally: Tally, ink: Ink) -> None:
+def draw_pile(pen: Pen, tally: SimulatedIntervals, ink: Ink) -> None:
     """Draw the latest intervals, with those that miss in heavy black."""
     estimate, low, high = (shown(_SCALE, values[-PILE:]) for values in tally[:3])
     covers = tally.covers[-PILE:]
     pen.vline(_SCALE.display(tally.truth), style.TRUTH, "Truth")
-    for rows, look, label in ((covers, ink.but(width=1.1, alpha=0.6), "Covers"), (~covers, _MISS, "Misses")):
+    for rows, look, label in (
+        (covers, ink.replace(width=1.1, alpha=0.6), "Covers"),
+        (~covers, _MISS, "Misses"),
+    ):
         y = np.flatnonzero(rows)
         forests.draw_intervals(pen, low[rows], high[rows], y, look, label)
-        pen.points(estimate[rows], y, look.but(marker="o", size=3.2, alpha=1.0))
+        pen.points(estimate[rows], y, look.replace(marker="o", size=3.2, alpha=1.0))
 
     def words() -> list[str]:
         verdicts = np.where(tally.covers, "covers", "misses").tolist()
@@ -141,7 +140,7 @@ def coverage_frame(pen: Pen, count: float, lowest: float) -> None:
     pen.ax.change("y", digits=1)
     n = np.geomspace(1, count, 80)
     margin = wald_interval(0.0, 1.0, 0.95).high * np.sqrt(95 * 5 / n)
-    pen.hline(95, style.TRUTH.but(width=0.9), "95%")
+    pen.hline(95, style.TRUTH.replace(width=0.9), "95%")
     pen.band(n, (95 - margin, np.minimum(95 + margin, 100)), style.ALLOWED, "Chance variation")
 
 
@@ -150,13 +149,13 @@ def bias_frame(pen: Pen, count: float, reach: float) -> None:
     axes.number_axis(pen.ax, "x", "Replicates", (0, count), whole=True)
     axes.number_axis(pen.ax, "y", "Bias (log OR)", (-reach, reach))
     pen.ax.change("y", digits=3)
-    pen.hline(0, style.TRUTH.but(width=0.9), "No bias")
+    pen.hline(0, style.TRUTH.replace(width=0.9), "No bias")
 
 
 def draw_running(pen: Pen, values: Array, ink: Ink) -> None:
     """Draw a running mean, with a dot at its latest value."""
-    pen.line(np.arange(1, len(values) + 1), values, ink.but(dash=(), width=1.6), "So far")
-    pen.points([len(values)] * len(values[-1:]), values[-1:], ink.but(marker="o"))
+    pen.line(np.arange(1, len(values) + 1), values, ink.replace(dash=(), width=1.6), "So far")
+    pen.points([len(values)] * len(values[-1:]), values[-1:], ink.replace(marker="o"))
     if len(values):
         pen.tip(len(values), values[-1], lambda: [f"After {len(values):,}\t{pen.ax.y.reading(values[-1])}"])
 

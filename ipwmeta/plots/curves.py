@@ -46,10 +46,6 @@ def selection_curves(
     ax : Axes, optional
         Where to draw.
 
-    Returns
-    -------
-    Axes
-
     Examples
     --------
     >>> from ipwmeta import plots
@@ -126,7 +122,7 @@ def draw_curve(
 def draw_trials(pen: Pen, studies: Studies, selection: str, beta: ArrayLike) -> None:
     """Mark each published trial at its own probability of publication."""
     chance = publication_probability(selection, beta, studies.t, direction=studies.direction, se=studies.se)
-    pen.points(studies.t, chance, style.PUBLISHED.but(size=6.5, alpha=1.0, layer=4.0), "Published trials")
+    pen.points(studies.t, chance, style.PUBLISHED.replace(size=6.5, alpha=1.0, layer=4.0), "Published trials")
 
     def words() -> list[str]:
         with np.errstate(divide="ignore", over="ignore"):
@@ -137,7 +133,7 @@ def draw_trials(pen: Pen, studies: Studies, selection: str, beta: ArrayLike) -> 
 
 def draw_rug(pen: Pen, studies: Studies) -> None:
     """Mark each published trial's t along the axis."""
-    rug = style.PUBLISHED.but(marker="|", hollow=True, size=7.0)
+    rug = style.PUBLISHED.replace(marker="|", hollow=True, size=7.0)
     pen.points(studies.t, np.full(studies.n_published, 0.025), rug, "Published trials", units="da")
     pen.tip(
         studies.t,

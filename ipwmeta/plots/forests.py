@@ -78,10 +78,6 @@ def forest(
         `IPWFit.confidence_interval`. The seed is 1 unless another is given.
     ax : Axes, optional
         Where to draw. Allow about 0.22 inches for each row, and one more inch.
-
-    Returns
-    -------
-    Axes
     """
     if isinstance(data, Studies | Fit):
         studies, own = (data.studies, [data]) if isinstance(data, Fit) else (data, [])
@@ -157,8 +153,10 @@ def draw_rows(pen: Pen, scale: Measure, rows: Sequence[Row], first: int = 0) -> 
     for y, row in enumerate(rows, start=first):
         if np.isnan(row.estimate):
             continue
-        draw_intervals(pen, shown(scale, [row.low]), shown(scale, [row.high]), [y], row.ink.but(width=2.0))
-        marker = row.ink.but(size=row.ink.size + 1.5, layer=4.0)
+        draw_intervals(
+            pen, shown(scale, [row.low]), shown(scale, [row.high]), [y], row.ink.replace(width=2.0)
+        )
+        marker = row.ink.replace(size=row.ink.size + 1.5, layer=4.0)
         pen.points(shown(scale, row.estimate), y, marker)
         if row.doubtful:
             _mark_doubt(pen, shown(scale, row.estimate), y, marker)
@@ -173,18 +171,20 @@ def _row_tip(frame: Frame, scale: Measure, row: Row, y: int) -> list[str]:
 
 
 def _mark_doubt(pen: Pen, x: ArrayLike, y: int, marker: Ink) -> None:
-    pen.points(x, y, marker.but(colour="white"))
-    pen.points(x, y, marker.but(hollow=True))
-    pen.key("Doubtful", "point", style.PUBLISHED.but(hollow=True))
+    pen.points(x, y, marker.replace(colour="white"))
+    pen.points(x, y, marker.replace(hollow=True))
+    pen.key("Doubtful", "point", style.PUBLISHED.replace(hollow=True))
 
 
 def draw_intervals(pen: Pen, low: Array, high: Array, y: ArrayLike, ink: Ink, label: str = "") -> None:
     """Draw horizontal intervals, with an arrowhead where one runs off the axis."""
     left, right = pen.ax.get_xlim()
-    pen.spans(np.clip(low, left, right), np.clip(high, left, right), y, ink.but(dash=()), label)
+    pen.spans(np.clip(low, left, right), np.clip(high, left, right), y, ink.replace(dash=()), label)
     for beyond, edge, marker in ((low < left, left, "<"), (high > right, right, ">")):
         if beyond.any():
-            pen.points(np.full(beyond.sum(), edge), np.asarray(y)[beyond], ink.but(marker=marker, size=6.0))
+            pen.points(
+                np.full(beyond.sum(), edge), np.asarray(y)[beyond], ink.replace(marker=marker, size=6.0)
+            )
 
 
 def trial_rows(studies: Studies, level: float = 0.95) -> list[Row]:
@@ -201,7 +201,7 @@ def draw_trials(pen: Pen, studies: Studies, shares: Array, level: float = 0.95, 
     margin = wald_interval(0.0, 1.0, level).high * studies.se
     low, high = shown(scale, [studies.effect - margin, studies.effect + margin])
     draw_intervals(pen, low, high, y, style.PUBLISHED)
-    square = style.PUBLISHED.but(marker="s", size=size, alpha=1.0, layer=3.0)
+    square = style.PUBLISHED.replace(marker="s", size=size, alpha=1.0, layer=3.0)
     area = np.clip(shares * len(shares), 0.45, 5.0)
     pen.bubbles(shown(scale, studies.effect), y, area, square)
     pen.tip(
@@ -214,7 +214,7 @@ def draw_diamond(pen: Pen, scale: Measure, row: Row, y: int) -> None:
     x = np.clip(shown(scale, [row.low, row.estimate, row.high, row.estimate]), *pen.ax.get_xlim())
     pen.shapes([np.column_stack([x, y + np.array([0, 0.36, 0, -0.36])])], row.ink)
     if row.doubtful:
-        _mark_doubt(pen, x[1], y, row.ink.but(marker="o", size=7.5, layer=4.0))
+        _mark_doubt(pen, x[1], y, row.ink.replace(marker="o", size=7.5, layer=4.0))
 
 
 def comparison_row(scale: Measure, record: Mapping[Any, Any]) -> Row:
@@ -249,7 +249,7 @@ def _trial_forest(studies: Studies, pooled: list[Row], level: float, ax: Axes | 
     for y, size in enumerate(studies.unpublished_n, start=studies.n_published):
         pen.text(1, y, f"unpublished, n = {size:g}", colour=style.MUTED, offset=(8, 0), units="ad")
     if pooled:
-        pen.hline(len(trials) - 0.5, style.REFERENCE.but(width=0.6))
+        pen.hline(len(trials) - 0.5, style.REFERENCE.replace(width=0.6))
     for y, row in enumerate(pooled, start=len(trials)):
         draw_diamond(pen, scale, row, y)
     _write_numbers(pen, scale, rows, blank="")

@@ -15,6 +15,7 @@ from ipwmeta.plots.pen import Pen, Words
 from ipwmeta.random_effects import DLFit, dersimonian_laird
 from ipwmeta.results import Fit
 from ipwmeta.studies import Studies, require_studies
+from ipwmeta.weighting.fit import IPWFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,10 +47,6 @@ def funnel(
         The true mean effect, on the analysis scale.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     fit: Any = data if isinstance(data, Fit) else None
     studies = require_studies(fit.studies if fit else data, "funnel", 2)
@@ -58,7 +55,7 @@ def funnel(
     pen, scale = axes.start(ax, (6.0, 4.4)), studies.scale
     extra = [*getattr(fit, "filled_effect", ()), *([fit.mu] if fit else []), truth or 0.0]
     frame(pen, scale, *funnel_limits(studies, extra, hidden=hidden), contours=contours)
-    draw_trials(pen, studies, getattr(fit, "weights", None))
+    draw_trials(pen, studies, fit.weights if isinstance(fit, IPWFit) else None)
     if hidden:
         draw_hidden(pen, studies)
     if hasattr(fit, "filled_effect"):
@@ -81,10 +78,6 @@ def egger_regression(studies: Studies, *, ax: Axes | None = None) -> Axes:
         At least three published trials.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     from ipwmeta.comparators import egger
 
@@ -112,7 +105,7 @@ def frame(pen: Pen, scale: Measure, limits: Limits, deepest: float, *, contours:
         reach = -ndtri(p / 2) * deepest
         corners = np.column_stack([shown(scale, [0, reach, -reach]), [0, deepest, deepest]])
         pen.shapes([corners], style.Ink(shade, layer=0.2), label)
-    pen.vline(scale.display(0.0), style.REFERENCE.but(width=0.6))
+    pen.vline(scale.display(0.0), style.REFERENCE.replace(width=0.6))
 
 
 def simulation_frame(pen: Pen, centre: float, *, reach: float = 2.4, contours: bool = False) -> None:
@@ -125,7 +118,7 @@ def draw_file_drawer(pen: Pen, studies: Studies, truth: float, dl: float, ipw: f
     draw_trials(pen, studies)
     draw_hidden(pen, studies)
     for value, ink, label in ((truth, style.TRUTH, "Truth"), (dl, style.DL, "DL"), (ipw, style.IPW, "IPW")):
-        pen.vline(studies.scale.display(value), ink.but(width=1.4), label)
+        pen.vline(studies.scale.display(value), ink.replace(width=1.4), label)
 
 
 def draw_trials(
@@ -141,8 +134,8 @@ def draw_trials(
     if weights is None:
         pen.points(x, y, style.PUBLISHED, "Published")
         return
-    disc = style.IPW.but(size=10.0 if studies.n_published < 30 else 7.0, alpha=0.35, layer=2.7)
-    pen.points(x, y, style.PUBLISHED.but(size=3.6, alpha=1.0), "Published")
+    disc = style.IPW.replace(size=10.0 if studies.n_published < 30 else 7.0, alpha=0.35, layer=2.7)
+    pen.points(x, y, style.PUBLISHED.replace(size=3.6, alpha=1.0), "Published")
     # Beyond this a disc would cover the rest of the funnel.
     pen.bubbles(x, y, np.minimum(weights, 40.0), disc, "Area: weight 1/π")
 
@@ -158,7 +151,7 @@ def draw_hidden(pen: Pen, studies: Studies) -> None:
 def draw_filled(pen: Pen, fit: Any) -> None:
     """Draw the mirror images that trim-and-fill added."""
     x = shown(fit.studies.scale, fit.filled_effect)
-    pen.points(*_inside(pen, x, fit.filled_se), style.TRIM_AND_FILL.but(size=6.0), "Filled in")
+    pen.points(*_inside(pen, x, fit.filled_se), style.TRIM_AND_FILL.replace(size=6.0), "Filled in")
 
     def words() -> list[str]:
         names = [f"Filled-in trial {i + 1}" for i in range(len(x))]
@@ -186,7 +179,7 @@ def draw_egger(pen: Pen, studies: Studies, test: Any) -> None:
             studies, tips.numbers("t = ", studies.t), tips.precision_shares(studies, "the line")
         ),
     )
-    pen.line(x, test.intercept + test.slope * x, style.TRUTH.but(width=1.5), "Egger's line")
+    pen.line(x, test.intercept + test.slope * x, style.TRUTH.replace(width=1.5), "Egger's line")
     pen.points(0, test.intercept, style.CURSOR, "Intercept")
 
 

@@ -131,10 +131,10 @@ class Pen:
         across, up = self._shares(x, y, units)
         inside = (np.abs(across - 0.5) <= 0.5 + 1e-9) & (np.abs(up - 0.5) <= 0.5 + 1e-9)
         if lone and label:
-            self.tip(x, y, lambda: [self._place(label, x[0], y[0], units)], units=units)
+            self.tip(x, y, lambda: [self._position_in_words(label, x[0], y[0], units)], units=units)
         if lone and not inside[0] and not np.isnan(across + up)[0]:
             marker = "v" if up[0] < 0 else "^" if up[0] > 1 else "<" if across[0] < 0 else ">"
-            self.drawn.append(Points(across.clip(0, 1), up.clip(0, 1), ink.but(marker=marker), "aa"))
+            self.drawn.append(Points(across.clip(0, 1), up.clip(0, 1), ink.replace(marker=marker), "aa"))
         else:
             self.drawn.append(Points(x[inside], y[inside], ink, units))
 
@@ -191,7 +191,7 @@ class Pen:
     def _shares(self, x: Array, y: Array, units: str) -> tuple[Array, Array]:
         return self.ax.x.share(x) if units[0] == "d" else x, self.ax.y.share(y) if units[1] == "d" else y
 
-    def _place(self, label: str, x: float, y: float, units: str) -> str:
+    def _position_in_words(self, label: str, x: float, y: float, units: str) -> str:
         parts = zip((self.ax.x, self.ax.y), (x, y), units, strict=True)
         readings = [axis.reading(value) for axis, value, unit in parts if unit == "d" and axis.names is None]
         return "\t".join([one_line(label), *readings])

@@ -26,10 +26,6 @@ def pooling_shares(fit: DLFit, *, ax: Axes | None = None) -> Axes:
         The result of `dersimonian_laird`.
     ax : Axes, optional
         Where to draw. Allow about 0.2 inches for each trial.
-
-    Returns
-    -------
-    Axes
     """
     studies = axes.require(fit, DLFit, "pooling_shares", "dersimonian_laird").studies
     pen = axes.start(ax, (6.0, 1.4 + 0.2 * studies.n_published))
@@ -48,10 +44,6 @@ def cochran_q(fit: DLFit, *, ax: Axes | None = None) -> Axes:
         The result of `dersimonian_laird`.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     studies = axes.require(fit, DLFit, "cochran_q", "dersimonian_laird").studies
     pen = axes.start(ax, (6.0, 1.9))
@@ -70,9 +62,9 @@ def shares_frame(pen: Pen, fixed: Array, names: list[str]) -> None:
 def draw_shares(pen: Pen, fit: DLFit) -> None:
     """Draw the random-effects shares as bars, and the fixed-effect ones as dots."""
     y = np.arange(fit.studies.n_published)
-    pen.boxes((0, 100 * fit.shares), (y - 0.36, y + 0.36), style.DL.but(alpha=0.7), "Random effects")
+    pen.boxes((0, 100 * fit.shares), (y - 0.36, y + 0.36), style.DL.replace(alpha=0.7), "Random effects")
     fixed = dersimonian_laird(fit.studies, tau2=0).shares
-    pen.points(100 * fixed, y, FIXED.but(size=4.5, layer=4.0), "Fixed effect")
+    pen.points(100 * fixed, y, FIXED.replace(size=4.5, layer=4.0), "Fixed effect")
     pen.tip(
         100 * fit.shares,
         y,
@@ -93,8 +85,8 @@ def q_frame(pen: Pen, n_published: int, largest: float) -> None:
 def draw_q(pen: Pen, fit: DLFit) -> None:
     """Draw the two parts of Q."""
     chance = min(fit.q, fit.studies.n_published - 1)
-    pen.boxes((0, chance), (-0.3, 0.3), style.PUBLISHED.wash(0.35), "Chance")
-    pen.boxes((chance, fit.q), (-0.3, 0.3), style.DL.wash(0.7), "Excess")
+    pen.boxes((0, chance), (-0.3, 0.3), style.PUBLISHED.pale(0.35), "Chance")
+    pen.boxes((chance, fit.q), (-0.3, 0.3), style.DL.pale(0.7), "Excess")
     pen.text(
         1, 0.5, f"Q = {fit.q:.1f}\nI² = {fit.i2:.0%}", align="right", offset=(-2, 0), units="aa", backed=True
     )

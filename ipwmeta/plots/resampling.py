@@ -43,10 +43,6 @@ def bootstrap_distribution(
         As in `IPWFit.confidence_interval`. The same seed gives the same interval.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     axes.require(fit, IPWFit, "bootstrap_distribution", "ipw")
     estimate = fit.parameters[_checks.choice(parameter, fit.parameters, "parameter")]
@@ -70,10 +66,6 @@ def jackknife_estimates(fit: IPWFit, *, ax: Axes | None = None) -> Axes:
         The result of `ipw`.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     axes.require(fit, IPWFit, "jackknife_estimates", "ipw")
     pen = axes.start(ax)
@@ -99,11 +91,11 @@ def draw_bootstrap(
     """Draw the histogram, darker inside the interval. Replicates beyond `limits` join the end bars."""
     counts, edges = np.histogram(np.clip(centred(estimate, replicates), *limits), 44, limits)
     height, inside = (0, counts / counts.max()), np.clip(edges, *interval)
-    pen.boxes(shown(scale, [edges[:-1], edges[1:]]), height, style.IPW.wash(0.2), "Centred replicates")
-    pen.boxes(shown(scale, [inside[:-1], inside[1:]]), height, style.IPW.wash(0.45), "Bootstrap interval")
+    pen.boxes(shown(scale, [edges[:-1], edges[1:]]), height, style.IPW.pale(0.2), "Centred replicates")
+    pen.boxes(shown(scale, [inside[:-1], inside[1:]]), height, style.IPW.pale(0.45), "Bootstrap interval")
     limits_shown = shown(scale, interval)
     for limit in limits_shown:
-        pen.vline(limit, style.IPW.but(width=1.0, dash=(1, 2)))
+        pen.vline(limit, style.IPW.replace(width=1.0, dash=(1, 2)))
     pen.tip(
         limits_shown,
         0.5,
@@ -126,7 +118,7 @@ def draw_jackknife(pen: Pen, fit: IPWFit) -> None:
     """Draw each refit, and name the trial whose absence matters most."""
     studies, scale, refits = fit.studies, fit.studies.scale, fit.jackknife()["mu"]
     x, y, n = np.arange(1, studies.n_total + 1), shown(scale, refits), studies.n_published
-    pen.hline(scale.display(fit.mu), style.IPW.but(width=1.2, layer=2.0), "With every trial")
+    pen.hline(scale.display(fit.mu), style.IPW.replace(width=1.2, layer=2.0), "With every trial")
     pen.points(x[:n], y[:n], style.PUBLISHED, "Published")
     if studies.n_unpublished:
         pen.points(x[n:], y[n:], style.HIDDEN, "Unpublished")

@@ -21,8 +21,8 @@ from ipwmeta.weighting.profile import RidgeProfile
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-EXACT = style.IPW.but(marker="*", size=14.0, layer=4.5)
-PAPER = style.SECOND_IPW.but(dash=(), size=9.0, layer=4.2)
+EXACT = style.IPW.replace(marker="*", size=14.0, layer=4.5)
+PAPER = style.SECOND_IPW.replace(dash=(), size=9.0, layer=4.2)
 # The objective's contours, and the greys beyond each. Below the first it is white.
 _LEVELS = (0.15, 0.35, 0.6, 0.9, 2, 5, 20, 100)
 _SHADES = ("#f5f6f7", "#ebedf0", "#e1e4e8", "#d7dbe0", "#ccd2d8", "#c2c9d0", "#b8c0c9", "#aeb7c1")
@@ -37,10 +37,6 @@ def ridge(profile: RidgeProfile, *, ax: Axes | None = None) -> Axes:
         The result of `ridge_profile`.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     axes.require(profile, RidgeProfile, "ridge", "ridge_profile")
     pen = axes.start(ax, (6.0, 4.3))
@@ -60,10 +56,6 @@ def objective_surface(profile: RidgeProfile, *, start: ArrayLike = (0, 0), ax: A
         The intercept and slope from which the paper's solver descends.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     studies = axes.require(profile, RidgeProfile, "objective_surface", "ridge_profile").studies
     path = descent_path(studies, profile.selection, start=start)
@@ -93,7 +85,7 @@ def draw_profile(pen: Pen, profile: RidgeProfile) -> None:
     slope, mu = profile.slope[order], profile.mu[order]
     margin = wald_interval(0.0, 1.0, profile.level).high * profile.se[order]
     pen.line(slope, shown(scale, mu), style.IPW, "IPW on the ridge")
-    pen.band(slope, shown(scale, [mu - margin, mu + margin]), style.IPW.wash(), "Known-β interval")
+    pen.band(slope, shown(scale, [mu - margin, mu + margin]), style.IPW.pale(), "Known-β interval")
 
     def words() -> list[str]:
         found = tips.estimates(pen.ax.y.quantity, scale, mu, mu - margin, mu + margin)
@@ -104,7 +96,7 @@ def draw_profile(pen: Pen, profile: RidgeProfile) -> None:
     runs = slope[changes[::2]], slope[changes[1::2] - 1]
     pen.boxes(runs, (0, 1), style.ALLOWED, "Registry allows", units="da")
     for limit in shown(scale, profile.interval):
-        pen.hline(limit, style.IPW.but(width=1.0, dash=(1, 2)), "Robust interval")
+        pen.hline(limit, style.IPW.replace(width=1.0, dash=(1, 2)), "Robust interval")
 
 
 def draw_surface(pen: Pen, profile: RidgeProfile, slopes: Limits, intercepts: Limits) -> None:
@@ -122,15 +114,15 @@ def draw_surface(pen: Pen, profile: RidgeProfile, slopes: Limits, intercepts: Li
     axes.number_axis(pen.ax, "y", "Intercept β₀", intercepts)
     pen.key("Greyer: larger |U₁| + |U₂|", "area", style.Ink("#c4cbd2"))
     order = np.argsort(profile.slope)
-    pen.line(profile.slope[order], profile.intercept[order], style.IPW.but(width=1.4), "Ridge")
+    pen.line(profile.slope[order], profile.intercept[order], style.IPW.replace(width=1.4), "Ridge")
 
 
 def draw_descent(pen: Pen, path: Array) -> None:
     """Draw the steps of the paper's solver, from its start to its end."""
     intercept, slope = path.T
-    pen.line(slope, intercept, PAPER.but(layer=4.0))
-    pen.points(slope[1:], intercept[1:], PAPER.but(marker="o", size=4.0))
-    pen.points(slope[0], intercept[0], PAPER.but(marker="s", size=6.0, hollow=True), "Start")
+    pen.line(slope, intercept, PAPER.replace(layer=4.0))
+    pen.points(slope[1:], intercept[1:], PAPER.replace(marker="o", size=4.0))
+    pen.points(slope[0], intercept[0], PAPER.replace(marker="s", size=6.0, hollow=True), "Start")
     pen.points(slope[-1], intercept[-1], PAPER, "Paper's solver")
 
 

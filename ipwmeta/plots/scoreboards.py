@@ -15,7 +15,7 @@ from ipwmeta.plots.frame import Axis
 from ipwmeta.plots.pen import Pen
 from ipwmeta.plots.style import Ink
 from ipwmeta.simulation import average_scores
-from ipwmeta.simulation.entrants import BENCHMARK
+from ipwmeta.simulation.scored_methods import BENCHMARK
 from ipwmeta.studies import Studies
 
 if TYPE_CHECKING:
@@ -60,10 +60,6 @@ def scoreboard(table: pd.DataFrame, score: str = "rmse", *, ax: Axes | None = No
         analysis of all trials is no rival, and is left unshaded.
     ax : Axes, optional
         Where to draw. Allow 7 inches across, and about 0.22 inches for each method and one more.
-
-    Returns
-    -------
-    Axes
     """
     limits, names = _BANDS[_checks.choice(score, _BANDS, "score")]
     averages = average_scores(table)
@@ -112,7 +108,7 @@ def draw_registry(pen: Pen, studies: Studies) -> None:
     published = np.arange(len(sizes)) < studies.n_published
     for part, ink, label in (
         (published, style.PUBLISHED, "Published"),
-        (~published, style.HIDDEN.but(alpha=0.45), "In the drawer"),
+        (~published, style.HIDDEN.replace(alpha=0.45), "In the drawer"),
     ):
         pen.boxes((place[part] - 0.38, place[part] + 0.38), (floor, sizes[part]), ink, label)
 

@@ -30,10 +30,6 @@ def sensitivity(result: Sensitivity, *, ax: Axes | None = None) -> Axes:
         The result of `beta_sensitivity` or `missed_trials_sensitivity`.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     axes.require(result, Sensitivity, "sensitivity", "beta_sensitivity or missed_trials_sensitivity")
     pen = axes.start(ax, (6.0, 4.2))
@@ -47,7 +43,7 @@ def frame(pen: Pen, result: Sensitivity, limits: Limits) -> None:
     scale, across = result.studies.scale, axes.padded(result.values, margin=0.0)
     axes.number_axis(pen.ax, "x", _TITLES[result.parameter], across, whole=result.parameter == "missed")
     axes.effect_axis(pen.ax, "y", scale, limits)
-    pen.hline(scale.display(0.0), style.REFERENCE.but(colour=style.MUTED), "No effect")
+    pen.hline(scale.display(0.0), style.REFERENCE.replace(colour=style.MUTED), "No effect")
 
 
 def draw(pen: Pen, result: Sensitivity) -> None:
@@ -55,7 +51,7 @@ def draw(pen: Pen, result: Sensitivity) -> None:
     scale = result.studies.scale
     pen.line(result.values, shown(scale, result.mu), style.IPW, f"IPW {result.selection}")
     label = result.interval_title + " (collapsed)" * (Status.COLLAPSED in result.flags)
-    pen.band(result.values, shown(scale, [result.low, result.high]), style.IPW.wash(), label)
+    pen.band(result.values, shown(scale, [result.low, result.high]), style.IPW.pale(), label)
 
     def words() -> list[str]:
         found = tips.estimates(pen.ax.y.quantity, scale, result.mu, result.low, result.high)
@@ -68,7 +64,7 @@ def draw(pen: Pen, result: Sensitivity) -> None:
         pen.boxes(allowed, (0, 1), style.ALLOWED, "Registry allows", units="da")
         span = " to ".join(map(axes.short_number, result.allowed))
         pen.tip(sum(allowed) / 2, 0.97, lambda: [f"Registry allows\t{span}"], units="da")
-        marker = style.IPW.but(marker="^", size=8.0)
+        marker = style.IPW.replace(marker="^", size=8.0)
         pen.points(result.estimate, 0.025, marker, "Registry's estimate", units="da")
     if result.tipping_point is not None:
         pen.vline(result.tipping_point, _TIPPING, "Tipping point")

@@ -36,13 +36,13 @@ class Ink:
         """The width of a marker's outline, which is white unless the marker is hollow."""
         return 1.1 if self.hollow else 0.5
 
-    def but(self, **changes: Any) -> "Ink":
+    def replace(self, **changes: Any) -> "Ink":
         """Return a copy with some fields changed."""
         return replace(self, **changes)
 
-    def wash(self, alpha: float = 0.16) -> "Ink":
+    def pale(self, alpha: float = 0.16) -> "Ink":
         """Return the pale version that fills an area behind the lines."""
-        return self.but(alpha=alpha, layer=1.0)
+        return self.replace(alpha=alpha, layer=1.0)
 
 
 DL = Ink("#D55E00", dash=(4, 2), marker="s")

@@ -19,15 +19,15 @@ if TYPE_CHECKING:
 
     from ipwmeta.comparators import PetPeeseFit, RegistryCopasFit, StepModelFit
 
-PET = style.PET_PEESE.but(width=1.8, dash=(), layer=3.2)
-PEESE = style.PET_PEESE.but(width=1.8, marker="o", layer=3.2)
-EXPECTED = style.STEP_MODEL.but(width=1.8, dash=())
-BARS = style.PUBLISHED.wash(0.28)
+PET = style.PET_PEESE.replace(width=1.8, dash=(), layer=3.2)
+PEESE = style.PET_PEESE.replace(width=1.8, marker="o", layer=3.2)
+EXPECTED = style.STEP_MODEL.replace(width=1.8, dash=())
+BARS = style.PUBLISHED.pale(0.28)
 CHANCES = (
-    (-1, style.REGISTRY_COPAS.but(dash=(4, 2)), "Result 1 SE low"),
-    (1, style.REGISTRY_COPAS.but(dash=(1, 1.6)), "Result 1 SE high"),
+    (-1, style.REGISTRY_COPAS.replace(dash=(4, 2)), "Result 1 SE low"),
+    (1, style.REGISTRY_COPAS.replace(dash=(1, 1.6)), "Result 1 SE high"),
 )
-OVERALL = style.REGISTRY_COPAS.but(width=2.2, dash=())
+OVERALL = style.REGISTRY_COPAS.replace(width=2.2, dash=())
 
 # A quarter of 1.96, so that no bar straddles the usual threshold of significance.
 _BAR_WIDTH = float(-ndtri(0.025)) / 4
@@ -43,10 +43,6 @@ def pet_peese_lines(fit: PetPeeseFit, *, ax: Axes | None = None) -> Axes:
         The result of `pet_peese`.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     from ipwmeta.comparators import PetPeeseFit
 
@@ -69,10 +65,6 @@ def step_histogram(fit: StepModelFit, *, ax: Axes | None = None) -> Axes:
         The result of `step_model`.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     from ipwmeta.comparators import StepModelFit
 
@@ -94,10 +86,6 @@ def chance_by_size(fit: RegistryCopasFit, *, ax: Axes | None = None) -> Axes:
         The result of `registry_copas`.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     from ipwmeta.comparators import RegistryCopasFit
 
@@ -145,9 +133,9 @@ def draw_steps(pen: Pen, fit: StepModelFit) -> None:
     run = _bar_width(limits) * _density_before_selection(fit, t)
     published = run * fit.relative_probability(ndtr(-studies.sign * t)) / fit.weights.max()
     pen.line(t, published, EXPECTED, "Fitted")
-    pen.band(t, (published, run), style.STEP_MODEL.wash(0.22), "Supposed hidden")
+    pen.band(t, (published, run), style.STEP_MODEL.pale(0.22), "Supposed hidden")
     for cut in cuts:
-        pen.vline(cut, style.REFERENCE.but(dash=(3, 2)), "Cut point")
+        pen.vline(cut, style.REFERENCE.replace(dash=(3, 2)), "Cut point")
 
 
 def size_limits(studies: Studies) -> Limits:
@@ -170,8 +158,8 @@ def draw_chances(pen: Pen, fit: RegistryCopasFit) -> None:
     propensity = fit.alpha[0] + fit.alpha[1] * np.sqrt(n)
     for error, ink, label in CHANCES:
         pen.line(n, ndtr((propensity + fit.rho * error) / np.sqrt(1 - fit.rho**2)), ink, label)
-    pen.points(studies.sizes(), np.ones(studies.n_published), style.PUBLISHED.but(layer=4.0), "Published")
-    hidden = style.HIDDEN.but(size=6.0, layer=4.0)
+    pen.points(studies.sizes(), np.ones(studies.n_published), style.PUBLISHED.replace(layer=4.0), "Published")
+    hidden = style.HIDDEN.replace(size=6.0, layer=4.0)
     pen.points(studies.unpublished_n, np.zeros(studies.n_unpublished), hidden, "Unpublished")
 
     def chances(sizes: Array) -> list[str]:

@@ -31,10 +31,6 @@ def weights(fit: IPWFit, *, ax: Axes | None = None) -> Axes:
         The result of `ipw`.
     ax : Axes, optional
         Where to draw. Up to 60 trials are named; allow about 0.2 inches for each.
-
-    Returns
-    -------
-    Axes
     """
     studies = axes.require(fit, IPWFit, "weights", "ipw").studies
     named = studies.n_published <= 60
@@ -55,10 +51,6 @@ def estimating_equation(fit: IPWFit, *, ax: Axes | None = None) -> Axes:
         The result of `ipw`.
     ax : Axes, optional
         Where to draw.
-
-    Returns
-    -------
-    Axes
     """
     first = float(axes.require(fit, IPWFit, "estimating_equation", "ipw").beta[0])
     pen = axes.start(ax)
@@ -87,9 +79,9 @@ def draw_weights(pen: Pen, fit: IPWFit, *, named: bool) -> None:
     """Draw the bars, and write the value of the heaviest."""
     order, edge = _order(fit.studies), pen.ax.get_xlim()[1]
     values, y = fit.weights[order], np.arange(len(order))
-    pen.boxes((1, np.minimum(values, edge)), (y - 0.38, y + 0.38), style.IPW.but(alpha=0.75))
+    pen.boxes((1, np.minimum(values, edge)), (y - 0.38, y + 0.38), style.IPW.replace(alpha=0.75))
     # A weight of 1 has no bar, so each ends in a stroke.
-    pen.points(values, y, style.IPW.but(marker="|", hollow=True, size=8.0 if named else 2.5))
+    pen.points(values, y, style.IPW.replace(marker="|", hollow=True, size=8.0 if named else 2.5))
     pen.tip(
         fit.weights,
         np.argsort(order),

@@ -10,7 +10,7 @@ from ipwmeta import _checks
 from ipwmeta._checks import Seed
 from ipwmeta.errors import InputError, quiet
 from ipwmeta.random_effects import dersimonian_laird
-from ipwmeta.simulation.entrants import BENCHMARK, chosen_entrants
+from ipwmeta.simulation.scored_methods import BENCHMARK, chosen_methods
 from ipwmeta.studies import Studies, require_studies
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def drawer_scores(studies: Studies, methods: Iterable[str] | None = None, rng: S
     shut, scores = studies.replace(unpublished_effect=None, unpublished_se=None), []
     with quiet():
         answer = dersimonian_laird(studies.revealed()).mu
-        for name, (method, _) in chosen_entrants(methods).items():
+        for name, (method, _) in chosen_methods(methods).items():
             try:
                 fit, intervals = method.apply(studies if name == BENCHMARK else shut, 1000, rng)
             except InputError:

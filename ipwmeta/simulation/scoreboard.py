@@ -13,11 +13,11 @@ import numpy as np
 from ipwmeta import _checks
 from ipwmeta._checks import Seed
 from ipwmeta.errors import InputError
-from ipwmeta.simulation.entrants import chosen_entrants
 from ipwmeta.simulation.methods import Method
 from ipwmeta.simulation.replicates import TOO_FEW, Records
 from ipwmeta.simulation.runner import run_pairs, study_seed
 from ipwmeta.simulation.scenario import Scenario
+from ipwmeta.simulation.scored_methods import chosen_methods
 from ipwmeta.simulation.summary import mean_and_error
 from ipwmeta.simulation.worlds import scoreboard_worlds
 from ipwmeta.status import Status
@@ -68,12 +68,12 @@ def run_scoreboard(
     """
     import pandas as pd
 
-    entrants, worlds = chosen_entrants(methods), scoreboard_worlds()
+    scored, worlds = chosen_methods(methods), scoreboard_worlds()
     n_replicates = _checks.count(n_replicates, "n_replicates", 1)
     n_resamples, seed = _checks.count(n_resamples, "n_resamples", 2), study_seed(rng, checkpoint)
     counts = {
         (world.scenario, method): math.ceil(round(share * n_replicates, 6))
-        for method, share in entrants.values()
+        for method, share in scored.values()
         for world in worlds
     }
     scores = run_pairs(counts, _score, seed, n_resamples, executor, checkpoint, progress)
@@ -81,9 +81,9 @@ def run_scoreboard(
         {"group": group, "rule": rule}
         | {field: getattr(scenario, field) for field in ("n_studies", "tau", "mu")}
         | {"method": name}
-        | scores[scenario, entrant.method]
+        | scores[scenario, entry.method]
         for group, rule, scenario in worlds
-        for name, entrant in entrants.items()
+        for name, entry in scored.items()
     ]
     return pd.DataFrame(rows).assign(n_resamples=n_resamples, seed=seed)
 

@@ -261,7 +261,7 @@ class Explorer(widgets.VBox):
         return groups
 
     def _lay_out(self) -> list[widgets.Widget]:
-        self._deck, self._stage = layout.Deck(self._groups()), layout.Stage(self._cells)
+        self._deck, self._stage = layout.ControlRows(self._groups()), layout.PanelGrid(self._cells)
         self._figure = self._stage.figure
         for name, panels in self._moves.items():
             styled(self.controls[name], *(f"ipw-moves-{panel}" for panel in panels))

@@ -37,7 +37,7 @@ class Present(widgets.HTML):
         return div("ipw-presenter", '<button class="ipw-button" disabled>Present</button>')
 
 
-class Deck(widgets.Box):
+class ControlRows(widgets.Box):
     """Rows of controls, each named by its CSS class. The last ends with the Present button."""
 
     def __init__(self, groups: Mapping[str, Sequence[Any]]) -> None:
@@ -70,7 +70,7 @@ class Deck(widgets.Box):
         return div("ipw-deck", *rows)
 
 
-class Stage(widgets.Box):
+class PanelGrid(widgets.Box):
     """Cells of stacked panels, side by side. A narrow page shows one panel at a time, under tabs."""
 
     def __init__(self, cells: Sequence[Sequence[Panel]]) -> None:

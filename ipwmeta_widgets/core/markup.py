@@ -77,10 +77,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def _swatch(key: Key) -> str:
     ink = key.ink
     if key.kind == "line":
-        shape = svg.stroke("M0 60h160", ink.but(alpha=1.0))
+        shape = svg.stroke("M0 60h160", ink.replace(alpha=1.0))
     elif key.kind == "area":
         look = f'fill="{ink.colour}" fill-opacity="{ink.alpha}" stroke="#cfd4da" stroke-width="10"'
         shape = f'<path d="M10 10h140v100h-140z" {look}/>'
     else:
-        shape = svg.markers(np.array([[80.0, 60.0]]), ink.but(size=9.0 if ink.marker == "*" else 6.3))
+        shape = svg.markers(np.array([[80.0, 60.0]]), ink.replace(size=9.0 if ink.marker == "*" else 6.3))
     return f'<svg viewBox="0 0 160 120" aria-hidden="true">{shape}</svg>'

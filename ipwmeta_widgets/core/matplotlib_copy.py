@@ -33,7 +33,7 @@ class MatplotlibCopy:
         """Replace the picture."""
         frame, left, top, width, height, (across, total) = sheet
         self.ax.clear()
-        axes.dress(self.ax)
+        axes.apply_style(self.ax)
         self.figure.set_size_inches(across / PIXEL / 96, total / PIXEL / 96)
         self.ax.set_position((left / across, 1 - (top + height) / total, width / across, height / total))
         self._notice.set_text(notice)

@@ -177,7 +177,7 @@ def _piece(sheet: Sheet, mark: Mark) -> tuple[float, bool, str]:
 def _line(placed: Array, ink: Ink) -> str:
     known = ~np.isnan(placed.sum(axis=1))
     starts = (known & ~np.append(False, known[:-1]))[known].tolist()
-    path = "".join(["M%d %d" if start else " %d %d" for start in starts]) % _whole(placed[known])
+    path = "".join(["M%d %d" if start else " %d %d" for start in starts]) % _rounded(placed[known])
     # Each of several translucent curves is its own element, so that they darken where they cross.
     paths = [f"M{part}" for part in path.split("M")[1:]] if ink.alpha < 1 else [path] * bool(path)
     return "".join(stroke(part, ink) for part in paths)
@@ -220,8 +220,8 @@ def _tips(sheet: Sheet, groups: Sequence[Tips]) -> str:
 def _repeat(pattern: str, rows: Array) -> str:
     """Fill in a pattern with each row that has no NaN."""
     rows = rows[~np.isnan(rows).any(axis=tuple(range(1, rows.ndim)))]
-    return pattern * len(rows) % _whole(rows)
+    return pattern * len(rows) % _rounded(rows)
 
 
-def _whole(values: Array) -> tuple[int, ...]:
+def _rounded(values: Array) -> tuple[int, ...]:
     return tuple(np.rint(values).astype(int).ravel().tolist())

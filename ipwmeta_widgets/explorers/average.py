@@ -101,7 +101,9 @@ class ModelAverageExplorer(Explorer):
         fit, usual = (self._average(studies, prior=p, registry=registry) for p in (prior, _DEFAULT))
         row = forests.fit_row(fit)
         self._draw_curves(prior, fit, ipw)
-        self._draw_estimates(rivals, [row, forests.fit_row(usual, ink=style.AVERAGE.but(colour=style.RULE))])
+        self._draw_estimates(
+            rivals, [row, forests.fit_row(usual, ink=style.AVERAGE.replace(colour=style.RULE))]
+        )
         sentence = (
             f"{'With the registry' if registry else 'From the published results alone'}, the model average "
             f"puts the {studies.scale.title} at {words.estimate(studies.scale, row)}. "

@@ -182,7 +182,7 @@ class MethodComparison(Explorer):
             forests.draw_rows(pen, scale, steady)
             for y, row in enumerate(rows):
                 if row.label == "DL, all trials":
-                    line = style.ALL_TRIALS.but(layer=2.0)
+                    line = style.ALL_TRIALS.replace(layer=2.0)
                     pen.vline(scale.display(row.estimate), line, "The answer from all trials")
                 elif math.isnan(row.estimate) and row.label != "Copas":
                     pen.text(0.5, y, "not run", colour=style.MUTED, align="center", units="ad", backed=True)

@@ -211,7 +211,7 @@ class CoverageExplorer(ScenarioExplorer):
         scenario, method, total = self.scenario, self.method, self._value("replicates")
         self.controls["progress"].report(self._done, total)
         self._enable_buttons()
-        tally = coverage.Tally.of(self._records, scenario.mu)
+        tally = coverage.SimulatedIntervals.of(self._records, scenario.mu)
         paper = im.datasets.paper_cell(scenario, method)
         self._draw_figure(tally, paper, style.method_ink(method.name), total)
 
@@ -258,7 +258,9 @@ class CoverageExplorer(ScenarioExplorer):
         summary = Table(summary_rows(scenario, self._records)) if self._done else None
         return Findings(summary, f"{sentence}.", code, [caution] * bool(lost))
 
-    def _draw_figure(self, tally: coverage.Tally, paper: Any, ink: style.Ink, total: int) -> None:
+    def _draw_figure(
+        self, tally: coverage.SimulatedIntervals, paper: Any, ink: style.Ink, total: int
+    ) -> None:
         scenario, panel = self.scenario, self._panels["pile"]
         # About four standard errors of a pooled estimate, for trials of the usual sizes.
         reach = axes.step_above(5.5 * np.sqrt((0.1 + scenario.tau**2) / scenario.n_studies), 0.3, factor=1.5)

@@ -14,7 +14,7 @@ from ipwmeta.plots.forests import Row
 from ipwmeta.plots.pen import Pen
 from ipwmeta.plots.scoreboards import GUESS, signed
 from ipwmeta.simulation.drawer import Score, drawer_scores, require_hidden_results
-from ipwmeta.simulation.entrants import BENCHMARK, ENTRANTS
+from ipwmeta.simulation.scored_methods import BENCHMARK, SCORED_METHODS
 from ipwmeta.status import DOUBTFUL
 from ipwmeta_widgets.core import words
 from ipwmeta_widgets.core.controls import Action, Choice, Slider, Tick, show
@@ -137,7 +137,7 @@ class DrawerExplorer(Explorer):
             if answer is not None:
                 funnels.draw_hidden(pen, studies)
                 pen.vline(scale.display(answer), style.ALL_TRIALS, "All trials")
-        panel.marks().vline(scale.display(guess), GUESS.but(alpha=0.7), "Your guess")
+        panel.marks().vline(scale.display(guess), GUESS.replace(alpha=0.7), "Your guess")
 
     def _drawer_background(self, studies: im.Studies, title: str) -> Pen | None:
         """Return a pen on bare axes, since the panel holds two kinds of plot in turn."""
@@ -145,7 +145,7 @@ class DrawerExplorer(Explorer):
         panel.title = title
         if pen := panel.background(studies, title, notice=studies.notice):
             pen.ax.clear()
-            axes.dress(pen.ax)
+            axes.apply_style(pen.ax)
         return pen
 
     def _draw_errors(self, studies: im.Studies, guess: float, answer: float, rivals: list[Score]) -> None:
@@ -153,9 +153,9 @@ class DrawerExplorer(Explorer):
         if pen := self._drawer_background(studies, "Estimates, 95% intervals and errors"):
             limits = axes.padded(_range(studies, self._published(studies)[1]), answer)
             forests.frame(pen, scale, ["Your guess", *(score.method for score in rivals)], limits)
-            pen.vline(scale.display(answer), style.ALL_TRIALS.but(layer=2.0), "All trials")
+            pen.vline(scale.display(answer), style.ALL_TRIALS.replace(layer=2.0), "All trials")
             for y, score in enumerate(rivals, start=1):
-                ink = style.method_ink(ENTRANTS[score.method].method.name)
+                ink = style.method_ink(SCORED_METHODS[score.method].method.name)
                 row = Row(*score[:4], ink, score.status in DOUBTFUL, score.interval)
                 scoreboards.draw_error(pen, scale, row, answer, y)
         scoreboards.draw_error(panel.marks(), scale, Row("", guess, np.nan, np.nan, GUESS), answer, 0)

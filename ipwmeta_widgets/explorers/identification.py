@@ -21,7 +21,7 @@ from ipwmeta_widgets.core.sources import call, literal, snippet, source_of
 _STARTS = ("start_intercept", "start_slope")
 
 
-class _Landscape(NamedTuple):
+class _RidgeFits(NamedTuple):
     """What no slider changes."""
 
     exact: im.IPWFit
@@ -62,7 +62,7 @@ class IdentificationExplorer(Explorer):
         panels: Sequence[str] | None = None,
     ) -> None:
         self._source = source_of(studies, "IdentificationExplorer")
-        self._landscape = lru_cache(maxsize=4)(self._survey)
+        self._ridge_fits = lru_cache(maxsize=4)(self._fit_ridge)
         self._descent = lru_cache(maxsize=1)(self._descend)
         sign = self._source.studies.sign
         low, high = sorted((-1.5 * sign, 5.0 * sign))
@@ -80,12 +80,12 @@ class IdentificationExplorer(Explorer):
         settings = {"selection": selection, "slope": sign if slope is None else slope}
         super().__init__(controls, cells, settings | dict(zip(_STARTS, origin, strict=True)), panels)
 
-    def _survey(self, selection: str, slopes: Limits) -> _Landscape:
+    def _fit_ridge(self, selection: str, slopes: Limits) -> _RidgeFits:
         studies = self._source.studies
         ridge = im.ridge_profile(studies, selection, slopes=np.linspace(*slopes, 131))
         intercepts = axes.padded([-3, 3], np.clip(ridge.intercept, -7, 7), margin=0.04)
         profile = im.ridge_profile(studies, selection)
-        return _Landscape(im.ipw(studies, selection), ridge, profile, slopes, intercepts)
+        return _RidgeFits(im.ipw(studies, selection), ridge, profile, slopes, intercepts)
 
     def _descend(self, selection: str, start: Limits) -> tuple[im.IPWFit, np.ndarray]:
         studies = self._source.studies
@@ -96,25 +96,25 @@ class IdentificationExplorer(Explorer):
         studies, selection, slope = self._source.studies, self._value("selection"), self._value("slope")
         start, scale = tuple(map(self._value, _STARTS)), studies.scale
         sliders = self.controls["slope"], self.controls["start_slope"]
-        land = self._landscape(selection, axes.padded([(s.min, s.max) for s in sliders], margin=0.02))
+        fixed = self._ridge_fits(selection, axes.padded([(s.min, s.max) for s in sliders], margin=0.02))
         intercept, _ = models.beta_on_ridge(studies, selection, slope)
         fit = im.ipw(studies, selection, beta=(intercept, slope))
-        self.exact_fit, (self.paper_fit, path) = land.exact, self._descent(selection, start)
+        self.exact_fit, (self.paper_fit, path) = fixed.exact, self._descent(selection, start)
 
         panel = self._panels["surface"]
-        if pen := panel.background(selection, land.slopes, notice=studies.notice):
-            ridges.draw_surface(pen, land.ridge, land.slopes, land.intercepts)
-            pen.points(land.exact.beta[1], land.exact.beta[0], ridges.EXACT, "Exact solver")
+        if pen := panel.background(selection, fixed.slopes, notice=studies.notice):
+            ridges.draw_surface(pen, fixed.ridge, fixed.slopes, fixed.intercepts)
+            pen.points(fixed.exact.beta[1], fixed.exact.beta[0], ridges.EXACT, "Exact solver")
         pen = panel.marks()
         pen.points(slope, intercept, style.CURSOR, "Chosen slope")
         ridges.draw_descent(pen, path)
 
         panel = self._panels["ridge"]
-        if pen := panel.background(selection, land.slopes, notice=studies.notice):
-            ridges.profile_frame(pen, land.profile, land.slopes)
-            pen.line(land.ridge.slope, axes.shown(scale, land.ridge.mu), style.IPW.but(width=0.7))
-            ridges.draw_profile(pen, land.profile)
-            pen.points(land.exact.beta[1], scale.display(land.exact.mu), ridges.EXACT)
+        if pen := panel.background(selection, fixed.slopes, notice=studies.notice):
+            ridges.profile_frame(pen, fixed.profile, fixed.slopes)
+            pen.line(fixed.ridge.slope, axes.shown(scale, fixed.ridge.mu), style.IPW.replace(width=0.7))
+            ridges.draw_profile(pen, fixed.profile)
+            pen.points(fixed.exact.beta[1], scale.display(fixed.exact.mu), ridges.EXACT)
         pen = panel.marks()
         pen.points(self.paper_fit.beta[1], scale.display(self.paper_fit.mu), ridges.PAPER)
         pen.points(slope, scale.display(fit.mu), style.CURSOR)
@@ -124,8 +124,8 @@ class IdentificationExplorer(Explorer):
             f"{words.effect(scale, fit.mu)}; the paper's solver stops at "
             f"{curves.beta_text(self.paper_fit.beta)} with "
             f"{words.effect(scale, self.paper_fit.mu)}, "
-            f"and the exact one at {curves.beta_text(land.exact.beta)} with "
-            f"{words.effect(scale, land.exact.mu)}."
+            f"and the exact one at {curves.beta_text(fixed.exact.beta)} with "
+            f"{words.effect(scale, fixed.exact.mu)}."
         )
         model = "studies", literal(selection)
         code = snippet(
@@ -134,4 +134,4 @@ class IdentificationExplorer(Explorer):
             f"paper_fit = {call('im.ipw', *model, solver='paper', start=start)}",
             f"exact_fit = {call('im.ipw', *model)}",
         )
-        return Findings(fit, sentence, code, words.cautions(self.paper_fit, land.exact))
+        return Findings(fit, sentence, code, words.cautions(self.paper_fit, fixed.exact))

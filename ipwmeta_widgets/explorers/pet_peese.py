@@ -88,7 +88,7 @@ class PetPeeseExplorer(ScenarioExplorer):
         forests.draw_rows(pen, scale, rows)
         pen.vline(truth, style.TRUTH, "Truth")
         chosen = 1 if fit.chosen is fit.pet else 2
-        pen.points(scale.display(fit.mu), chosen, style.CURSOR.but(size=14.0), "Chosen")
+        pen.points(scale.display(fit.mu), chosen, style.CURSOR.replace(size=14.0), "Chosen")
 
         dl, pet, peese = (words.effect(scale, row.estimate) for row in rows)
         sentence = (

@@ -20,7 +20,7 @@ from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.sources import call, literal, snippet, source_of
 
 
-class _Outlook(NamedTuple):
+class _MissedCurve(NamedTuple):
     """What one selection function gives over all counts of missed trials."""
 
     missed: im.Sensitivity
@@ -67,8 +67,8 @@ class SensitivityExplorer(Explorer):
         self._source, self._estimated = source_of(studies, "SensitivityExplorer"), True
         self._size = size
         im.with_missed_trials(self._source.studies, 0, size=size)  # rejects a bad size, or studies with no n
-        self._outlook = lru_cache(maxsize=8)(self._survey)
-        self._curve = lru_cache(maxsize=64)(self._follow)
+        self._missed_curve = lru_cache(maxsize=8)(self._vary_missed)
+        self._curve = lru_cache(maxsize=64)(self._vary_beta)
         most = max(self._source.studies.n_published, 10, _checks.count(missed, "missed", 0))
         controls = {
             "selection": models.selection_choice(),
@@ -90,15 +90,15 @@ class SensitivityExplorer(Explorer):
     def _studies(self, missed: int) -> im.Studies:
         return im.with_missed_trials(self._source.studies, missed, size=self._size)
 
-    def _survey(self, selection: str, most: int) -> _Outlook:
+    def _vary_missed(self, selection: str, most: int) -> _MissedCurve:
         studies = self._source.studies
         missed = im.missed_trials_sensitivity(
             studies, selection, max_missed=most, size=self._size, **_interval(selection)
         )
         steepest = im.ipw(self._studies(most), selection).beta[-1]
-        return _Outlook(missed, axes.padded(im.beta_range(studies, selection), steepest, margin=0.0))
+        return _MissedCurve(missed, axes.padded(im.beta_range(studies, selection), steepest, margin=0.0))
 
-    def _follow(self, selection: str, missed: int, betas: Limits) -> im.Sensitivity:
+    def _vary_beta(self, selection: str, missed: int, betas: Limits) -> im.Sensitivity:
         grid = np.linspace(*betas, 61 if has_slope(selection) else 17)
         return im.beta_sensitivity(self._studies(missed), selection, values=grid, **_interval(selection))
 
@@ -112,7 +112,7 @@ class SensitivityExplorer(Explorer):
             self._estimated = True
             slider.description = "Slope β₁" if has_slope(selection) else "Selection strength β"
             slider.limits = (-np.inf if has_slope(selection) else 0, np.inf)
-            slider.span(*self._outlook(selection, self.controls["missed"].max).betas)
+            slider.span(*self._missed_curve(selection, self.controls["missed"].max).betas)
         self._estimated &= name != "beta"
         if self._estimated:
             slider.assign(self._present_curve().estimate, "beta")
@@ -153,7 +153,7 @@ class SensitivityExplorer(Explorer):
 
     def _draw_curves(self, curve: im.Sensitivity, fit: im.IPWFit) -> None:
         studies, selection, missed = self._source.studies, fit.selection, self._value("missed")
-        scale, over_missed = studies.scale, self._outlook(selection, self.controls["missed"].max).missed
+        scale, over_missed = studies.scale, self._missed_curve(selection, self.controls["missed"].max).missed
         panel, betas = self._panels["beta"], (curve.values[0], curve.values[-1])
         if pen := panel.background(selection, betas, notice=studies.notice):
             sensitivities.frame(pen, curve, axes.padded(0, curve.low, curve.high, margin=0.12))

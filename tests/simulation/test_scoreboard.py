@@ -7,28 +7,28 @@ import pytest
 import ipwmeta as im
 from ipwmeta.methods import METHODS
 from ipwmeta.simulation import average_scores, open_drawer, run_replicates, run_scoreboard, scoreboard_worlds
-from ipwmeta.simulation.entrants import ENTRANTS
+from ipwmeta.simulation.scored_methods import SCORED_METHODS
 
 SHIPPED = im.datasets.scoreboard()
 WORLDS = scoreboard_worlds()
 
 
 def test_every_method_is_entered_in_every_world():
-    assert {entrant.method.name for entrant in ENTRANTS.values()} == set(METHODS)
+    assert {entry.method.name for entry in SCORED_METHODS.values()} == set(METHODS)
     expected = [
-        (group, rule, world.n_studies, world.tau, world.mu, name, round(1000 * entrant.share))
+        (group, rule, world.n_studies, world.tau, world.mu, name, round(1000 * entry.share))
         for group, rule, world in WORLDS
-        for name, entrant in ENTRANTS.items()
+        for name, entry in SCORED_METHODS.items()
     ]
     columns = ["group", "rule", "n_studies", "tau", "mu", "method", "replicates"]
     assert list(SHIPPED[columns].itertuples(index=False, name=None)) == expected
     assert np.isfinite(SHIPPED[["bias", "rmse", "coverage", "rmse_mcse"]]).all(axis=None)
 
 
-@pytest.mark.parametrize("name", [pytest.param(name, marks=pytest.mark.slow) for name in ENTRANTS])
+@pytest.mark.parametrize("name", [pytest.param(name, marks=pytest.mark.slow) for name in SCORED_METHODS])
 def test_a_shipped_row_follows_from_its_replicates(name):
     world, row = WORLDS[0].scenario, SHIPPED[SHIPPED.method == name].iloc[0]
-    found = run_replicates(world, ENTRANTS[name].method, range(row.replicates), seed=int(row.seed))
+    found = run_replicates(world, SCORED_METHODS[name].method, range(row.replicates), seed=int(row.seed))
     found = found.query("parameter == 'mu' and status not in ('too few trials', 'not converged')")
     error = found.estimate - world.mu
     assert row.scored == len(found)
