@@ -3,7 +3,25 @@
 import sys
 from collections.abc import Callable, Mapping
 from pkgutil import resolve_name
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+
+class _Module:
+    """Stands for a module until one of its public names is used."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return resolve_name(f"{self._name}:{name}")
+
+
+if TYPE_CHECKING:
+    import pandas as pd
+else:
+    pd = _Module("pandas")
 
 
 def attach(address: str, homes: Mapping[str, str]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ipwmeta import _checks
 from ipwmeta._checks import Seed
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError, quiet
 from ipwmeta.errors.encoding import legible_frame
 from ipwmeta.methods import METHODS, Estimator, method_name, usual_methods
@@ -18,9 +19,6 @@ from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.estimator import ipw
 from ipwmeta.weighting.interval_names import INTERVAL_METHODS, check_interval, reader_name
 from ipwmeta.weighting.kernel import SOLVERS
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 PAPER_SELECTIONS = ("1-logit", "1-mlogit", "2-probit", "2-logit")
 NOT_RUN = "not run"
@@ -88,8 +86,6 @@ def compare(
     0     DL      OR     0.622  0.441  0.877
     1  Copas      OR     0.691  0.418  1.078
     """
-    import pandas as pd
-
     rows = comparison_rows(studies, methods, selections, solvers, intervals, p, level, n_resamples, rng)
     return studies.stamp(pd.DataFrame(rows))
 
@@ -200,7 +196,6 @@ def _ipw_rows(
 
 def format_comparison(table: pd.DataFrame) -> pd.DataFrame:
     """Turn the result of `compare` into text, with each estimate beside its interval."""
-    import pandas as pd
 
     def with_limits(estimate: float, low: float, high: float) -> str:
         limits = "" if math.isnan(low) else f" [{format_number(low)}, {format_number(high)}]"

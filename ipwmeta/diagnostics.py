@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.notes import Kind
 from ipwmeta.results import Summary, format_number
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.fit import IPWFit
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Finding(Kind):
@@ -89,8 +86,6 @@ def leave_one_out(fit: IPWFit) -> pd.DataFrame:
     pandas.DataFrame
         A row for each trial: the new ``mu``, ``tau2`` and β, and the ``change`` in μ (analysis scale).
     """
-    import pandas as pd
-
     if not isinstance(fit, IPWFit):
         raise InputError(f"Expected the result of ipw(studies), not {type(fit).__name__}.")
     studies, refits = fit.studies, fit.jackknife()

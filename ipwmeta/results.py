@@ -7,20 +7,18 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from ipwmeta import _checks
 from ipwmeta._checks import Seed
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.errors.encoding import legible
 from ipwmeta.measures import Measure
 from ipwmeta.status import Status, warn, warn_caller
 from ipwmeta.studies import Studies
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Interval(NamedTuple):
@@ -160,8 +158,6 @@ class FitSummary(Summary):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the same as a table of one row."""
-        import pandas as pd
-
         row = {name: value for name, value in vars(self).items() if name not in ("studies", "_p_row")}
         return self.studies.stamp(pd.DataFrame([row | {"status": self.status.value}]))
 

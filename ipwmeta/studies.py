@@ -5,19 +5,17 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ipwmeta import _checks
 from ipwmeta._checks import Array
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError, TooFewTrialsError
 from ipwmeta.errors.encoding import legible, legible_frame
 from ipwmeta.measures import MEASURES, Measure
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 DIRECTIONS = {"positive": 1, "negative": -1}
 
@@ -193,8 +191,6 @@ class Studies:
 
         Every row names the measure, so `read_studies` reads the table back on the same scale.
         """
-        import pandas as pd
-
         blank = np.full(self.n_unpublished, np.nan)
         frame = pd.DataFrame(
             {

@@ -7,10 +7,11 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ipwmeta import _checks
 from ipwmeta._files import write_atomically
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.methods import METHODS, method_name
 from ipwmeta.simulation import PAPER_BETA, Method, Scenario, default_methods, run_study
@@ -22,9 +23,6 @@ from ipwmeta.simulation.summary import CSV_FORMAT
 from ipwmeta.simulation.workers import available_cores, worker_pool
 from ipwmeta.studies import DIRECTIONS
 from ipwmeta.weighting.interval_names import reader_name
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _SCENARIO_OPTIONS = ("n_studies", "tau", "selection", "beta", "mu", "direction")
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ipwmeta import _checks
 from ipwmeta._checks import Array
+from ipwmeta._lazy import pd
 from ipwmeta.comparators.copas_search import CopasSearch
 from ipwmeta.comparators.newton import Peak
 from ipwmeta.comparators.normal import Standardised
@@ -17,9 +17,6 @@ from ipwmeta.errors import InputError, quiet
 from ipwmeta.results import Fit, Inference, format_number, interval_title
 from ipwmeta.status import Status, warn
 from ipwmeta.studies import Studies, require_studies
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MIN_P = 0.001
 
@@ -136,8 +133,6 @@ def copas_sensitivity(studies: Studies, p: ArrayLike | None = None, *, level: fl
         A row for each probability: ``p``, then ``mu``, ``low``, ``high`` and ``tau2`` on the analysis scale,
         and ``status``, which takes the place of the fits' warnings. The limits are the profile likelihood's.
     """
-    import pandas as pd
-
     require_studies(studies, "Copas's method", 3)
     if p is None:
         p = np.union1d(np.arange(3, 11) / 10, max(studies.n_published / studies.n_total, _MIN_P))[::-1]

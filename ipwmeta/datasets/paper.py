@@ -8,13 +8,12 @@ import math
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.simulation.design import table_name
 from ipwmeta.weighting.interval_names import stored_name
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from ipwmeta.simulation import Method, Scenario
 
 _TEXT = {"table", "parameter", "true_selection", "method", "selection", "solver", "interval", "measure"}
@@ -45,8 +44,6 @@ def paper_table(number: int) -> pd.DataFrame:
     >>> float(im.datasets.paper_table(6).estimate[0])
     0.622
     """
-    import pandas as pd
-
     if str(number) not in ("5", "6"):
         raise InputError(
             f"Choose table 5 (antidepressants) or 6 (clopidogrel), not {number!r}. "
@@ -68,8 +65,6 @@ def paper_simulations() -> pd.DataFrame:
     are ``mean``, ``sd``, ``coverage``, ``length``, ``converged`` and ``zero_estimates``. Blank text is "",
     and a number that the paper does not give is NaN.
     """
-    import pandas as pd
-
     return pd.DataFrame(_rows("paper_simulations.csv")).astype({"n_studies": "int64"})
 
 

@@ -5,16 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
-from typing import TYPE_CHECKING
 
+from ipwmeta._lazy import pd
 from ipwmeta.datasets.antidepressant_trials import CIPRIANI_DRUGS, antidepressants, cipriani
 from ipwmeta.datasets.look_alikes import LookAlike
 from ipwmeta.datasets.other_fields import axfors, lehmann
 from ipwmeta.datasets.readers import LEHMANN_COUNTS
 from ipwmeta.studies import Studies
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def scoreboard() -> pd.DataFrame:
@@ -67,7 +64,5 @@ def drawer_reviews(look_alike: LookAlike = False) -> dict[str, Callable[[], Stud
 
 
 def _shipped(name: str) -> pd.DataFrame:
-    import pandas as pd
-
     with (files("ipwmeta.datasets") / name).open(encoding="utf-8") as file:
         return pd.read_csv(file).drop(columns="format")

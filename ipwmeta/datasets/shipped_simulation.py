@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from importlib.resources import files
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ipwmeta._lazy import pd
 from ipwmeta.datasets.paper import paper_simulations
 from ipwmeta.selection import one_parameter_functions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _TEXT = ["table", "true_beta", "interval", "selection", "solver"]
 _CELL = ["table", "parameter", "true_selection", "tau", "n_studies", "method", "interval", "selection"]
@@ -30,8 +27,6 @@ def simulation_results() -> pd.DataFrame:
     pandas.DataFrame
         The result of `run_simulation` for every scenario, passed through `beside_paper`.
     """
-    import pandas as pd
-
     with (files("ipwmeta.datasets") / "simulation_results.csv").open(encoding="utf-8") as file:
         table = pd.read_csv(file, dtype=dict.fromkeys(_TEXT, str))
     return beside_paper(table.drop(columns="format").fillna(dict.fromkeys(_TEXT, "")))

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    import pandas as pd
-
+from ipwmeta._lazy import pd
 
 # Raised when a field of the CSV or JSON output is removed or changes its meaning.
 FORMAT_VERSION = 1

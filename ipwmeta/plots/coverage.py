@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ipwmeta._checks import Array
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.measures import MEASURES
 from ipwmeta.plots import axes, forests, style, tips
@@ -17,7 +18,6 @@ from ipwmeta.results import wald_interval
 from ipwmeta.status import Status
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.axes import Axes
 
 #: The most intervals that are drawn at once.

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ipwmeta._checks import Array, Seed
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.measures import MEASURES, Measure
 from ipwmeta.plots import axes, style, tips
@@ -26,7 +27,6 @@ from ipwmeta.weighting.fit import IPWFit
 from ipwmeta.weighting.interval_names import check_interval, reader_name
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.axes import Axes
 
 #: The seed of a figure's bootstrap, so that the same call draws the same figure.

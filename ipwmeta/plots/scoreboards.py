@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ipwmeta import _checks
+from ipwmeta._lazy import pd
 from ipwmeta.measures import Measure
 from ipwmeta.plots import axes, forests, style, tips
 from ipwmeta.plots.forests import Row
@@ -19,7 +20,6 @@ from ipwmeta.simulation.scored_methods import BENCHMARK
 from ipwmeta.studies import Studies
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.axes import Axes
 
 #: The ink of a reader's own guess.

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ipwmeta.results import format_number
+from ipwmeta.results import format_number, interval_title
 from ipwmeta.status import Status
 from ipwmeta.weighting.interval_names import reader_name
 
@@ -73,4 +73,4 @@ class Estimate:
     @property
     def named_interval(self) -> str:
         """Such as "95% bootstrap interval"."""
-        return f"{100 * self.level:g}% {self.interval} interval"
+        return interval_title(self.interval, self.level)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ipwmeta._lazy import pd
 from ipwmeta.comparators import EggerTest, egger
 from ipwmeta.comparison import compare
 from ipwmeta.diagnostics import Finding, diagnose
@@ -19,9 +20,6 @@ from ipwmeta.sensitivity import Sensitivity
 from ipwmeta.status import Status
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.fit import IPWFit
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: With no unpublished trial these only repeat the unadjusted analysis.
 _NEED_A_REGISTRY = ("Copas", "IPW", AVERAGE)

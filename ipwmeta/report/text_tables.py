@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from ipwmeta._lazy import pd
 from ipwmeta.comparison import format_comparison
-from ipwmeta.results import format_number, wald_interval
+from ipwmeta.results import format_number, interval_title, wald_interval
 from ipwmeta.studies import Studies
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class TextTable(NamedTuple):
@@ -32,13 +30,8 @@ def trial_table(studies: Studies, *, level: float = 0.95, limit: int | None = No
         size = "" if studies.n is None else f"{studies.n[i]:,.0f}"
         logs = [format_number(effect)] if scale.is_ratio else []
         rows.append([label, f"{estimate} [{low}, {high}]", *logs, format_number(se), size])
-    header = [
-        "Trial",
-        f"{scale.symbol} [{100 * level:g}% Wald interval]",
-        *[scale.name] * scale.is_ratio,
-        "SE",
-        "n",
-    ]
+    estimates = f"{scale.symbol} [{interval_title('Wald', level)}]"
+    header = ["Trial", estimates, *[scale.name] * scale.is_ratio, "SE", "n"]
     for label, n in zip(studies.unpublished_labels[:limit], studies.unpublished_n, strict=False):
         rows.append([label, "unpublished", *[""] * (len(header) - 3), f"{n:,.0f}"])
     hidden = studies.n_total - len(rows)

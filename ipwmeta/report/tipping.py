@@ -9,6 +9,7 @@ import numpy as np
 from ipwmeta.errors import InputError, quiet
 from ipwmeta.notes import plural
 from ipwmeta.random_effects import dersimonian_laird
+from ipwmeta.results import interval_title
 from ipwmeta.sensitivity import Sensitivity, beta_sensitivity, missed_trials_sensitivity, with_missed_trials
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.interval_names import reader_name
@@ -46,7 +47,7 @@ def _missed_from_none(
     )
     plain = dersimonian_laird(studies)
     low, high = plain.confidence_interval(level=level)
-    subject = f"IPW's {100 * level:g}% {reader_name(method)} interval"
+    subject = f"IPW's {interval_title(reader_name(method), level)}"
     size = f"of {one.unpublished_n[0]:.0f} participants"
     tipping: int | None
     if low <= 0 <= high:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ipwmeta._checks import Array
+from ipwmeta._lazy import pd
 from ipwmeta.errors import quiet
 from ipwmeta.results import Interval, Summary, format_interval, interval_title
 from ipwmeta.status import Status
@@ -15,9 +15,6 @@ from ipwmeta.studies import Studies
 from ipwmeta.weighting.estimator import ipw
 from ipwmeta.weighting.fit import IPWFit
 from ipwmeta.weighting.interval_names import reader_name
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,8 +67,6 @@ class Sensitivity(Summary):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each value, on the analysis scale, under the name of the interval."""
-        import pandas as pd
-
         columns = {name: getattr(self, name) for name in ("mu", "low", "high", "tau2")}
         table = pd.DataFrame({self.parameter: self.values} | columns)
         return self.studies.stamp(table.rename_axis(columns=self.interval_title))

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ipwmeta import _checks
 from ipwmeta._checks import Seed
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError, quiet
 from ipwmeta.random_effects import dersimonian_laird
 from ipwmeta.simulation.scored_methods import BENCHMARK, chosen_methods
 from ipwmeta.studies import Studies, require_studies
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Score(NamedTuple):
@@ -59,8 +57,6 @@ def open_drawer(studies: Studies, *, methods: Iterable[str] | None = None, rng: 
     >>> bool(table["error"].item() > 0)
     True
     """
-    import pandas as pd
-
     table = pd.DataFrame(drawer_scores(studies, methods, rng))
     return studies.stamp(table)
 

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import hashlib
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ipwmeta import _checks
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError, TooFewTrialsError, quiet
 from ipwmeta.simulation.methods import Method
 from ipwmeta.simulation.scenario import Scenario, identity, require_scenario, simulate
 from ipwmeta.studies import require_studies
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: Every method skips the same data sets: those with fewer published trials than IPW needs.
 MIN_PUBLISHED = 3
@@ -97,8 +94,6 @@ def run_replicates(
         A row for each replicate, parameter and interval, with the estimate, low, high and status.
         A data set with under three published trials has the status "too few trials" and no numbers.
     """
-    import pandas as pd
-
     if not isinstance(replicates, range) or min(replicates, default=0) < 0:
         raise InputError(
             f"replicates must be a range of numbers from 0, such as range(100), not {replicates!r}."

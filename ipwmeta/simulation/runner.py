@@ -6,12 +6,13 @@ import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import AbstractContextManager, closing, nullcontext
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ipwmeta import _checks
 from ipwmeta._checks import Seed
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.simulation.checkpoint import Checkpoint
 from ipwmeta.simulation.design import table_name
@@ -19,9 +20,6 @@ from ipwmeta.simulation.methods import Method, default_methods
 from ipwmeta.simulation.replicates import Block, Records, require_method, run_block
 from ipwmeta.simulation.scenario import Scenario, require_scenario
 from ipwmeta.simulation.summary import summarise
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 BLOCK_SIZE = 50
 
@@ -105,8 +103,6 @@ def run_study(
     progress: bool = False,
 ) -> pd.DataFrame:
     """Do what `run_simulation` does, for any pairs of a scenario and a method."""
-    import pandas as pd
-
     pairs = list(dict.fromkeys((require_scenario(s), require_method(method)) for s, method in plan))
     counts = dict.fromkeys(pairs, _checks.count(n_replicates, "n_replicates", 1))
     n_resamples = _checks.count(n_resamples, "n_resamples", 2)
@@ -201,8 +197,6 @@ def _compute(
 
 
 def _table(scenario: Scenario, method: Method, records: Records) -> pd.DataFrame:
-    import pandas as pd
-
     summary = summarise(scenario, records)
     keys = {
         "table": [table_name(scenario, parameter) for parameter in summary["parameter"]],

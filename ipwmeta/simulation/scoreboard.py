@@ -6,12 +6,12 @@ import math
 import os
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ipwmeta import _checks
 from ipwmeta._checks import Seed
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.simulation.methods import Method
 from ipwmeta.simulation.replicates import TOO_FEW, Records
@@ -21,9 +21,6 @@ from ipwmeta.simulation.scored_methods import chosen_methods
 from ipwmeta.simulation.summary import mean_and_error
 from ipwmeta.simulation.worlds import scoreboard_worlds
 from ipwmeta.status import Status
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: The version in the ``format`` column of a scoreboard that is saved as CSV.
 SCOREBOARD_FORMAT = 1
@@ -66,8 +63,6 @@ def run_scoreboard(
         - the ``coverage`` and ``median_length`` of its 95% interval;
         - ``bias_mcse``, ``rmse_mcse`` and ``coverage_mcse``, the Monte Carlo errors.
     """
-    import pandas as pd
-
     scored, worlds = chosen_methods(methods), scoreboard_worlds()
     n_replicates = _checks.count(n_replicates, "n_replicates", 1)
     n_resamples, seed = _checks.count(n_resamples, "n_resamples", 2), study_seed(rng, checkpoint)

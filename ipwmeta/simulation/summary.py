@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ipwmeta._checks import Array
+from ipwmeta._lazy import pd
 from ipwmeta.simulation.replicates import TOO_FEW, Records
 from ipwmeta.simulation.scenario import Scenario
 from ipwmeta.status import Status
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: The version in the ``format`` column of a summary that is saved as CSV.
 CSV_FORMAT = 1
@@ -36,8 +34,6 @@ def summarise(scenario: Scenario, replicates: pd.DataFrame | Records) -> pd.Data
         - ``mean_mcse``, ``sd_mcse``, ``coverage_mcse`` and ``length_mcse``, the Monte Carlo errors;
         - the counts ``zero_estimates`` (of τ²) and, by status, ``no_root``, ``boundary`` and ``extreme``.
     """
-    import pandas as pd
-
     return pd.DataFrame(summary_rows(scenario, replicates))
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +10,7 @@ from scipy.special import ndtri
 
 from ipwmeta import _checks
 from ipwmeta._checks import Array
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.pooling import row_dot
 from ipwmeta.results import Interval, Summary, format_interval
@@ -20,9 +20,6 @@ from ipwmeta.weighting.batch import Batch, chunks
 from ipwmeta.weighting.exact import solve_exact
 from ipwmeta.weighting.kernel import make_model, pool_with_error
 from ipwmeta.weighting.ridge import Ridge, slope_unit
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _COLUMNS = ("slope", "intercept", "u1", "z", "mu", "tau2", "se")
 _GRID = 121
@@ -65,8 +62,6 @@ class RidgeProfile(Summary):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the profile with one row for each slope."""
-        import pandas as pd
-
         return self.studies.stamp(
             pd.DataFrame({name: getattr(self, name) for name in (*_COLUMNS, "allowed")})
         )

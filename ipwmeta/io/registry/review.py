@@ -7,11 +7,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ipwmeta import _checks
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.errors.encoding import legible, legible_frame
 from ipwmeta.io.errors import ChoiceNeededError, warn
@@ -26,9 +27,6 @@ from ipwmeta.io.safe_output import safe_csv
 from ipwmeta.io.trials.record import KnownTrial, Reading
 from ipwmeta.notes import interface, plural, quoted
 from ipwmeta.studies import Studies, require_studies
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -201,8 +199,6 @@ class Registry:
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each record: id, title, status, n, decision, reason and flags."""
-        import pandas as pd
-
         rows = [(r.id, r.title, r.status, r.n, r.decision, r.reason, " ".join(r.flags)) for r in self.records]
         frame = pd.DataFrame(rows, columns=["id", "title", "status", "n", "decision", "reason", "flags"])
         return legible_frame(frame.astype({"n": "Int64"}))
@@ -248,8 +244,6 @@ class Registry:
         return "\n  ".join([self.summary, *lines])
 
     def _repr_html_(self) -> str:
-        import pandas as pd
-
         with pd.option_context("display.max_colwidth", None):
             table = self.to_frame().astype("string").fillna("").to_html(index=False, border=0)
         text = "".join(f"<p>{html.escape(line)}</p>" for line in (self.summary, *self.cautions, *self.notes))

@@ -3,6 +3,7 @@
 import io
 import warnings
 
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.io.tables.sources import MAX_ROWS, File, Unpacked, check_shape
 from ipwmeta.io.tables.table import Recogniser, Table, from_frame
@@ -10,8 +11,6 @@ from ipwmeta.io.tables.table import Recogniser, Table, from_frame
 
 def from_stata(file: File, known: Recogniser) -> Table:
     """Read the observations, with value labels in place of their codes."""
-    import pandas as pd
-
     assert isinstance(file.content, bytes)
     try:
         # pandas warns of old encodings and of reading labelled values in parts.

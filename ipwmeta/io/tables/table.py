@@ -7,19 +7,16 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, TypeGuard
+from typing import NamedTuple, TypeGuard
 
 from ipwmeta import _checks
+from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.io.tables.cells import clean, fold, from_value, is_missing
 from ipwmeta.io.tables.messages import FileNote
 from ipwmeta.io.tables.numbers import readings
 from ipwmeta.io.tables.sources import check_shape
 from ipwmeta.notes import quoted
-
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 # Says whether a header names a column that the reader knows.
 Recogniser = Callable[[str], bool]
