@@ -2,7 +2,7 @@
 const hook = this;
 const LAPTOP = 670;  // the height in pixels beyond which a table is folded
 const WORTH_REARRANGING = 1.15;  // how much wider panels must become, to be taken out of their cells
-const BARS = '.bd-header, .bd-header-article, #ipw-live';  // what may be stuck to the top of a book's page
+const BARS = ['#ipw-live', ...window.ipwTheme?.TOP_BARS ?? []].join();  // what may be stuck to the top of a book's page
 
 (function attach(tries) {
   const root = hook.closest('.ipw-explorer');

@@ -39,8 +39,8 @@ window.ipwFollowsExperiments = true;
   });
   root.addEventListener('click', (event) => {
     const link = event.target.closest('.ipw-name a');
-    // In a notebook or on a slide the address belongs to someone else.
-    if (link && !root.closest('.bd-article')) event.preventDefault();
+    // In a notebook the address belongs to someone else.
+    if (link && !root.closest('.ipw-article')) event.preventDefault();
   });
   label();
   follow(root);  // without scrolling, since the reader may have read on

@@ -1,6 +1,5 @@
 """Builds the book's HTML with Jupyter Book, executing only the chapters that need it."""
 
-import hashlib
 import importlib
 import json
 import os
@@ -11,12 +10,18 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ipwmeta import datasets
 from ipwmeta._extras import require
-from ipwmeta.datasets.sources import SOURCES
 from ipwmeta_widgets.live import BookError
 from ipwmeta_widgets.live.kernels import SLOW_IMPORT, kernel_environment
-from ipwmeta_widgets.live.sources import book_files, library_files, page_file, pages, user_cache
+from ipwmeta_widgets.live.sources import (
+    book_files,
+    digest,
+    library_digest,
+    missing_data,
+    page_file,
+    pages,
+    user_cache,
+)
 
 PREVIEW_PAGE = "# Preview\n\nA build of some pages only.\n\n```{tableofcontents}\n```\n"
 BIBLIOGRAPHY = "```{bibliography}"
@@ -59,15 +64,15 @@ def build_book(
     """
     require("jupyter_book", "book")
     if folder is None:
-        folder = user_cache() / "builds" / _digest([str(source.resolve()), *only])[:12]
+        folder = user_cache() / "builds" / digest([str(source.resolve()), *only])[:12]
     folder = folder.resolve()
     staged, html = folder / "source", folder / "_build" / "html"
     files = _source_files(source, only)
     _claim(folder)
     with require("filelock", "book").FileLock(folder / "lock"):
-        library = _library_digest()
-        state = {"library": library, "files": _digest([*files, *files.values()]), "complete": True}
-        state["data"] = [*filter(datasets.available, SOURCES)]
+        library = library_digest()
+        state = {"library": library, "files": digest([*files, *files.values()]), "complete": True}
+        state["data"] = missing_data()
         record = folder / "state.json"
         before = json.loads(record.read_text()) if record.is_file() else {}
         if keep_outputs:
@@ -98,18 +103,6 @@ def _claim(folder: Path) -> None:
         raise BookError(f"{folder} is in use for something else. Give a new or empty build folder.")
     folder.mkdir(parents=True, exist_ok=True)
     marker.touch()
-
-
-def _digest(parts: Sequence[str | bytes]) -> str:
-    digest = hashlib.sha256()
-    for part in parts:
-        digest.update(hashlib.sha256(part if isinstance(part, bytes) else part.encode()).digest())
-    return digest.hexdigest()
-
-
-def _library_digest() -> str:
-    """Summarise our code, on which outputs depend."""
-    return _digest([path.read_bytes() for path in library_files().values()])
 
 
 def chosen_pages(source: Path, only: Sequence[str]) -> list[Path]:

@@ -17,24 +17,36 @@ from ipwmeta_widgets.live.sphinx.citations import register_citation_style
 logger = logging.getLogger(__name__)
 
 PLACEHOLDER = '<div class="ipw-preview ipw-placeholder">These controls appear when the page is live.</div>'
+_EXTENSIONS = (
+    "download_button",
+    "experiment_links",
+    "navigation",
+    "questions",
+    "slides",
+    "theme",
+    "unlisted",
+)
+_FOR_SCREEN_READERS = {
+    '<summary aria-label="Toggle hidden content">': "<summary>",  # MyST-NB's hides the cell's own label
+    ' role="doc-biblioentry">': ' role="listitem">',  # docutils' is not allowed in the list around it
+}
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
     register_citation_style()
-    app.setup_extension("ipwmeta_widgets.live.sphinx.download_button")
-    app.setup_extension("ipwmeta_widgets.live.sphinx.experiment_links")
-    app.setup_extension("ipwmeta_widgets.live.sphinx.navigation")
-    app.setup_extension("ipwmeta_widgets.live.sphinx.questions")
-    app.setup_extension("ipwmeta_widgets.live.sphinx.reading_aids")
-    app.setup_extension("ipwmeta_widgets.live.sphinx.slides")
-    app.setup_extension("ipwmeta_widgets.live.sphinx.unlisted")
+    for name in _EXTENSIONS:
+        app.setup_extension(f"ipwmeta_widgets.live.sphinx.{name}")
     app.connect("config-inited", _configure)
     app.connect("doctree-read", _mark_cells)
+    app.connect("html-page-context", _finish_body, priority=600)  # after it has gained its status bar
     app.connect("html-page-context", _drop_unused_scripts, priority=900)
     app.connect("build-finished", _add_files)
     for sheet in ("book.css", "live/live.css"):
         app.add_css_file(sheet, priority=900)
+    for name in ("enlarge", "folds", "print", "wide"):
+        app.add_css_file(f"page/{name}.css", priority=950)
+        app.add_js_file(f"page/{name}.js", loading_method="defer")
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
@@ -69,6 +81,14 @@ def _show_preview(view: nodes.Element) -> None:
     else:
         view["mime_type"] = "text/html"
         view[:] = [nodes.raw(text=PLACEHOLDER, format="html")]
+
+
+def _finish_body(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Give the page's text the class by which our styles and scripts know it, and mend its roles."""
+    if "body" in context:
+        context["body"] = f'<div class="ipw-article">{context["body"]}</div>'
+        for written, wanted in _FOR_SCREEN_READERS.items():
+            context["body"] = context["body"].replace(written, wanted)
 
 
 def _drop_unused_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:

@@ -1,6 +1,7 @@
-"""Where the book's source is, and which pages it has."""
+"""What the book is made from: its pages, the library's code and the data sets."""
 
-from collections.abc import Iterator
+import hashlib
+from collections.abc import Iterable, Iterator
 from itertools import count, product
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import yaml
 
 import ipwmeta
 from ipwmeta._extras import require
+from ipwmeta.datasets.sources import SOURCES
 from ipwmeta_widgets.live import BookError
 from ipwmeta_widgets.live.moved import present_name
 
@@ -76,6 +78,22 @@ def library_files() -> dict[str, Path]:
         for path in sorted(package.rglob("*"))
         if path.is_file() and not {"__pycache__", "_source"} & set(path.relative_to(package).parts)
     }
+
+
+def library_digest() -> str:
+    """Return a hash of our code, on which the pages depend."""
+    return digest(path.read_bytes() for path in library_files().values())
+
+
+def digest(parts: Iterable[str | bytes]) -> str:
+    """Return a hash of `parts`, in their order."""
+    hashes = (hashlib.sha256(part if isinstance(part, bytes) else part.encode()).digest() for part in parts)
+    return hashlib.sha256(b"".join(hashes)).hexdigest()
+
+
+def missing_data() -> list[str]:
+    """Return the data sets for which a chapter would now use look-alikes."""
+    return [name for name in SOURCES if not ipwmeta.datasets.available(name)]
 
 
 def _entries(node: Any) -> Iterator[str]:

@@ -2,6 +2,7 @@ import pytest
 from nbformat.v4 import new_markdown_cell
 
 import toy_book
+from ipwmeta import datasets
 from ipwmeta_widgets.live import BookError, build
 from ipwmeta_widgets.live.build import build_book
 from toy_book import code, write_page
@@ -18,7 +19,7 @@ def source(tmp_path):
 def library(monkeypatch):
     """Stands for the library's code, so that a test can change it."""
     state = ["first"]
-    monkeypatch.setattr(build, "_library_digest", lambda: state[0])
+    monkeypatch.setattr(build, "library_digest", lambda: state[0])
     return state
 
 
@@ -47,7 +48,7 @@ def test_look_alike_pages_are_not_kept_once_the_real_data_arrive(source, tmp_pat
 
     monkeypatch.setattr(build, "_run_jupyter_book", pretend)
     for names in ([], [], ["axfors"], ["axfors", "cipriani"]):
-        monkeypatch.setattr(build.datasets, "available", names.__contains__)
+        monkeypatch.setattr(datasets, "available", names.__contains__)
         build_book(source, folder=tmp_path / "build", keep_outputs=True)
     assert kept == [False] * 3
 

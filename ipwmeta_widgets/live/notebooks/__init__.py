@@ -8,8 +8,8 @@ from tqdm import tqdm
 
 from ipwmeta_widgets.live.notebooks.convert import Book
 from ipwmeta_widgets.live.notebooks.evaluation import evaluate, plan
-from ipwmeta_widgets.live.notebooks.preface import missing_data
 from ipwmeta_widgets.live.notebooks.wheel import WHEEL, wheel
+from ipwmeta_widgets.live.sources import missing_data
 
 _MOST_WORKERS = 4  # each holds numpy, scipy, pandas and matplotlib in memory
 

@@ -2,15 +2,9 @@
 
 from collections.abc import Collection
 
-from ipwmeta import datasets
 from ipwmeta.datasets.sources import SOURCES
 from ipwmeta_widgets.live.notebooks import markup
 from ipwmeta_widgets.live.notebooks.wheel import WHEEL
-
-
-def missing_data() -> list[str]:
-    """Return the data sets for which a chapter would now use look-alikes."""
-    return [name for name in SOURCES if not datasets.available(name)]
 
 
 def preface(code: str, missing: Collection[str], *, alone: bool) -> str:

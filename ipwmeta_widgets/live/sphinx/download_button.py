@@ -10,8 +10,9 @@ from myst_nb.ext.eval import EvalRoleAny
 from sphinx.application import Sphinx
 
 from ipwmeta_widgets.live.notebooks.convert import Book
-from ipwmeta_widgets.live.notebooks.preface import missing_data
 from ipwmeta_widgets.live.notebooks.wheel import WHEEL, wheel
+from ipwmeta_widgets.live.sources import missing_data
+from ipwmeta_widgets.live.sphinx import theme
 
 
 class _RecordedEval(EvalRoleAny):
@@ -63,19 +64,13 @@ def _note_data(app: Sphinx, doctree: nodes.document) -> None:
 
 
 def _set_buttons(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    groups = (each for each in context.get("header_buttons", ()) if each.get("label") == "download-buttons")
-    if (group := next(groups, None)) is None or page not in _convertible(app):
-        return
-    links = [
-        ("source", f"{page}.ipynb", ".ipynb", "Download a notebook for Jupyter, VS Code or Colab", "file"),
-        ("wheel", WHEEL, "ipwmeta", "Download the package that the notebooks need", "cube"),
-    ]
-    folder = context["pathto"]("_sources", 1)
-    group["buttons"] = [
-        {"type": "link", "url": f"{folder}/{quote(file)}", "text": text, "tooltip": tooltip}
-        | {"label": f"download-{name}-button", "icon": f"fas fa-{icon}"}
-        for name, file, text, tooltip, icon in links
-    ] + [button for button in group["buttons"] if button["type"] != "link"]
+    if page in _convertible(app):
+        notebook, package = (context["pathto"](f"_sources/{quote(f)}", 1) for f in (f"{page}.ipynb", WHEEL))
+        links = [
+            ("source", notebook, ".ipynb", "Download a notebook for Jupyter, VS Code or Colab", "file"),
+            ("wheel", package, "ipwmeta", "Download the package that the notebooks need", "cube"),
+        ]
+        theme.offer_downloads(context, links)
 
 
 def _write_notebooks(app: Sphinx, error: Exception | None) -> None:

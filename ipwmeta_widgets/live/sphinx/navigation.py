@@ -1,6 +1,5 @@
 """What a page needs to go live, and to give way to the next page without a reload."""
 
-import hashlib
 import json
 import re
 from functools import cache
@@ -12,7 +11,8 @@ from sphinx.application import Sphinx
 
 from ipwmeta_widgets.live.cells import describe_cells
 from ipwmeta_widgets.live.moved import first_name
-from ipwmeta_widgets.live.sources import library_files
+from ipwmeta_widgets.live.sources import digest, library_digest
+from ipwmeta_widgets.live.sphinx import theme
 
 # The script replaces this text at once. It stays only where the script cannot run.
 STATUS_BAR = (
@@ -22,12 +22,9 @@ STATUS_BAR = (
 )
 #: The templates whose pages theme.js knows how to swap.
 SWAPPED = ("page.html", "search.html", "genindex.html")
-# A script in a page's text would not run after a swap, and the theme watches only the first page's margin.
 # Jupyter Book gives every notebook two scripts for its own launcher, which is not used.
-_NEEDS_A_LOAD = re.compile(
-    r'<script(?![^>]*(?:json|x-thebe-config)"|>kernelName = )'
-    r'|class="(?:[^"]* )?(?:tag_)?(?:margin(?:note|[-_]caption)?|side(?:note|bar)|full[-_]width|popout)[ "]'
-)
+_SCRIPT = re.compile(r'<script(?![^>]*(?:json|x-thebe-config)"|>kernelName = )')
+_library_digest = cache(library_digest)  # every page asks
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -52,7 +49,9 @@ def _add_launcher(app: Sphinx, page: str, template: str, context: dict[str, Any]
 
 def _name_shell(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Name all that stays when a page is swapped. Only pages that agree on it take each other's place."""
-    if template not in SWAPPED or _NEEDS_A_LOAD.search(context.get("body", "")):
+    # A script in the text would not run after a swap, and the theme watches only the first page's margin.
+    body = context.get("body", "")
+    if template not in SWAPPED or _SCRIPT.search(body) or theme.MARGIN_CONTENT.search(body):
         return
     assets = {
         f"{getattr(asset, 'filename', asset)} {getattr(asset, 'attributes', {}).get('body', '')}"
@@ -60,10 +59,5 @@ def _name_shell(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     }
     parts = [asset for asset in assets if "DOCUMENTATION_OPTIONS.pagename" not in asset]
     parts += [f"{name} {extension.version}" for name, extension in app.extensions.items()]
-    shell = hashlib.sha256("\n".join([_code_digest(), *sorted(parts)]).encode()).hexdigest()[:16]
+    shell = digest([_library_digest(), *sorted(parts)])[:16]
     context["metatags"] = f'{context.get("metatags", "")}<meta name="ipw-shell" content="{shell}">'
-
-
-@cache
-def _code_digest() -> str:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in library_files().values())).hexdigest()

@@ -1,5 +1,5 @@
 // Where the reader is in a page: kept in the history for Back and Forward, or named by the #fragment.
-const blocks = () => [...document.querySelectorAll(".bd-article section > :not(section)")];
+const blocks = () => [...document.querySelectorAll(".ipw-article section > :not(section)")];
 
 // A block and its height on the screen, because what is above it may be of another size on the next visit.
 export function savePlace() {

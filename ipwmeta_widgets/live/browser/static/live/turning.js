@@ -1,8 +1,8 @@
 // Follows links by swapping the page's content, so that Python keeps running. In doubt, it loads as usual.
 import { element } from "./dom.js";
 import { goToFragment, restorePlace, revealFragment, savePlace } from "./place.js";
-import * as theme from "./theme.js";
 
+const theme = window.ipwTheme; // slides have none, and do not turn
 const BOOK = new URL("../../", import.meta.url).href;
 const FETCH_LIMIT_MS = 10_000;
 const SAVE_AFTER_MS = 100;
@@ -12,7 +12,7 @@ const shellOf = (page) => page.querySelector("meta[name=ipw-shell]")?.content;
 const pageOf = (url) => url.pathname + url.search;
 const isPage = (url) => url.href.startsWith(BOOK) && /^[^_].*\.html$/.test(url.href.slice(BOOK.length).split(/[?#]/)[0]);
 
-const announcer = element("div", { id: "ipw-announcer", className: "visually-hidden" });
+const announcer = element("div", { id: "ipw-announcer" });
 let hooks;
 let shown; // the address of the content, which lags behind the browser's after Back
 let turning; // cancels the turn that is under way
@@ -20,10 +20,11 @@ let saving;
 
 // `leave` is called before each swap, and `enter` after it.
 export function turnPagesInPlace(leaveAndEnter) {
-  if (!shellOf(document) || !theme.isKnown(document)) return;
+  if (!shellOf(document) || !theme?.isKnown(document)) return;
   hooks = leaveAndEnter;
   shown = pageOf(location);
   theme.pinAddresses();
+  announcer.className = theme.FOR_SCREEN_READERS;
   announcer.setAttribute("aria-live", "polite");
   document.body.append(announcer);
   // On the window, so that any other handler has had its say.
@@ -63,7 +64,7 @@ function onClick(event) {
 }
 
 function onSubmit(event) {
-  if (event.defaultPrevented || !event.target.matches("form.bd-search")) return;
+  if (event.defaultPrevented || !event.target.matches(theme.SEARCH_FORM)) return;
   const url = new URL(`search.html?${new URLSearchParams(new FormData(event.target))}`, BOOK);
   event.preventDefault();
   turn(url);

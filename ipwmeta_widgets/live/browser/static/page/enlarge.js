@@ -1,6 +1,6 @@
 // A click on a figure, or on the button under it, opens it at a size that can be read on a phone.
 {
-  const FIGURES = ".bd-article :is(figure, .cell_output) img:not(.ipw-card *, .jupyter-widgets *, a *)";
+  const FIGURES = ".ipw-article :is(figure, .cell_output) img:not(.ipw-card *, .jupyter-widgets *, a *)";
   const READABLE_PX = 900; // a little over the column that figures are drawn for
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 

@@ -15,7 +15,7 @@
   };
 
   addEventListener("beforeprint", () => {
-    change(root.dataset, "theme", "light"); // paper is white, and browsers leave out backgrounds
+    change(ipwTheme, "scheme", "light"); // paper is white, and browsers leave out backgrounds
     const wanted = root.classList.contains("ipw-with-answers");
     for (const answer of document.querySelectorAll("details.ipw-answer")) change(answer, "open", wanted);
   });

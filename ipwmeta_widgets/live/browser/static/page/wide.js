@@ -1,6 +1,6 @@
 // Whatever is wider than its box says that it scrolls, and scrolls by keyboard. See wide.css.
 {
-  const BOXES = `div.math > mjx-container, span.math, pre, .pst-scrollable-table-container,
+  const BOXES = `div.math > mjx-container, span.math, pre, ${ipwTheme.TABLE_BOX},
     .cell_output > .output, .jp-RenderedHTMLCommon, .jp-OutputArea-output`;
   const SLACK_PX = 2; // italic letters overhang their boxes
   const PAUSE_MS = 100;
@@ -22,7 +22,7 @@
 
   const mark = () => {
     measureEquations();
-    const wide = [...document.querySelectorAll(`.bd-article :is(${BOXES})`)].filter(scrolls);
+    const wide = [...document.querySelectorAll(`.ipw-article :is(${BOXES})`)].filter(scrolls);
     for (const box of document.querySelectorAll(".ipw-scrolls")) box.classList.toggle("ipw-scrolls", wide.includes(box));
     for (const box of wide) {
       box.classList.add("ipw-scrolls");
@@ -39,7 +39,7 @@
   const observer = new ResizeObserver(soon);
   const watch = () => {
     observer.disconnect();
-    document.querySelectorAll(".bd-article").forEach((article) => observer.observe(article));
+    document.querySelectorAll(".ipw-article").forEach((article) => observer.observe(article));
   };
   watch();
   new MutationObserver(soon).observe(document.body, { childList: true, subtree: true });
