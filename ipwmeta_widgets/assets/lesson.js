@@ -22,7 +22,7 @@ window.ipwFollowsExperiments = true;
   const label = () => {
     for (const button of root.querySelectorAll('.ipw-steps button, .ipw-choice')) {
       put(button, 'aria-pressed', String(button.classList.contains('ipw-current')));
-      if (button.title.startsWith('Experiment ')) put(button, 'aria-label', button.title);
+      if (button.matches('.ipw-numbered')) put(button, 'aria-label', button.title);
     }
     if (over === (outcome.style.display !== 'none')) return;
     over = !over;

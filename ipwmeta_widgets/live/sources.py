@@ -1,6 +1,8 @@
 """What the book is made from: its pages, the library's code and the data sets."""
 
 import hashlib
+import io
+import zipfile
 from collections.abc import Iterable, Iterator
 from itertools import count, product
 from pathlib import Path
@@ -78,6 +80,22 @@ def library_files() -> dict[str, Path]:
         for path in sorted(package.rglob("*"))
         if path.is_file() and not {"__pycache__", "_source"} & set(path.relative_to(package).parts)
     }
+
+
+def readers_files() -> dict[str, bytes]:
+    """Return the content of those that a reader's code needs: all but the book's own tools."""
+    return {name: file.read_bytes() for name, file in library_files().items() if LIVE not in file.parents}
+
+
+def zipped(files: dict[str, bytes]) -> bytes:
+    """Archive without dates, so that the same files give the same bytes and browsers keep their copy."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name in sorted(files):
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, files[name], zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
 
 
 def library_digest() -> str:

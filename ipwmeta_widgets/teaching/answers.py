@@ -11,6 +11,8 @@ from ipwmeta import InputError, _checks
 
 _SIGNS = {"right": "✓", "wrong": "✗", "waiting": "○"}
 _COLOURS = {"right": "#1b8a4b", "wrong": "#c4510a", "waiting": "#8a94a0"}
+_KINDS = {bool: "True or False", float: "a number", str: "text", list: "a list of {}", dict: "a dict"}
+_KINDS |= {set: "a set", object: "something else"}
 
 
 @dataclass(frozen=True)
@@ -132,20 +134,16 @@ def _is_blank(value: Any) -> bool:
     return value is None or value is ...
 
 
-def _kind(value: Any) -> str:
-    if isinstance(value, list):
-        return f"a list of {len(value)}"
-    kinds = {
-        bool: "True or False",
-        int: "a number",
-        float: "a number",
-        str: "text",
-        dict: "a dict",
-        set: "a set",
-    }
-    return next((words for kind, words in kinds.items() if isinstance(value, kind)), "something else")
+def _kind(value: Any) -> tuple[type, int]:
+    """Return what must be the same for two values to be compared: the type, and a list's length."""
+    kind = float if isinstance(value, int) and not isinstance(value, bool) else type(value)
+    kind = next((each for each in _KINDS if issubclass(kind, each)), object)
+    return kind, len(value) if kind is list else 0
 
 
 def _other_kind(value: Any, right: Any) -> str:
     given, wanted = _kind(_plain(value)), _kind(_plain(right))
-    return "" if given == wanted or wanted == "a set" else f"It should be {wanted}, and is {given}."
+    if given == wanted or isinstance(right, set):  # for which a list will do
+        return ""
+    should, actual = (_KINDS[kind].format(length) for kind, length in (wanted, given))
+    return f"It should be {should}, and is {actual}."

@@ -204,10 +204,9 @@ class Lesson(widgets.VBox):
     def _lay_out(self) -> list[widgets.Widget]:
         self._steps: dict[int | None, Action] = {}
         for number, run in self._runs.items():
-            self._steps[number] = styled(
-                Action(str(number), partial(self.go_to, number)), run.experiment.anchor
-            )
-            self._steps[number].tooltip = f"Experiment {number}: {run.experiment.title}"
+            button = Action(str(number), partial(self.go_to, number))
+            self._steps[number] = styled(button, "ipw-numbered", run.experiment.anchor)
+            button.tooltip = f"Experiment {number}: {run.experiment.title}"
         self._steps[None] = styled(Action("Explore freely", partial(self.go_to, None)), "ipw-free")
         most = max(len(each.choices) for each in self.experiments)
         self._choices = [styled(Action("", partial(self._choose, i)), "ipw-choice") for i in range(most)]

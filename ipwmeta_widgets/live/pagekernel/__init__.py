@@ -12,9 +12,10 @@ import sys
 from collections.abc import Callable
 from importlib.machinery import PathFinder
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
-from .packages import PackageFinder, defer_functions
+from .packages import PackageFinder
 
 DATA_FOLDER = "ipwmeta_data"
 
@@ -31,9 +32,14 @@ def start(fetch: Callable[[str], None], mount: Callable[[str], bool], send: Call
     os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
     sys.meta_path.insert(sys.meta_path.index(PathFinder), PackageFinder(fetch, mount))
 
-    defer_functions("IPython.terminal.embed", "embed")  # would load the whole terminal interface
+    # IPython imports this, and through it a terminal's packages, which the site does not carry.
+    sys.modules["IPython.terminal.embed"] = SimpleNamespace(embed=_no_terminal)  # type: ignore[assignment]
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # says that it is listing the fonts
 
     from .kernel import Kernel
 
     return Kernel(send)
+
+
+def _no_terminal(**options: object) -> None:
+    raise RuntimeError("IPython.embed needs a terminal, which a page does not have.")

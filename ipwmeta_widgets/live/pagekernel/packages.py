@@ -7,8 +7,6 @@ means over a hundred that the book never calls.
 import os
 import sys
 from collections.abc import Callable
-from functools import partial
-from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import LazyLoader
 from types import ModuleType
@@ -23,19 +21,6 @@ _LAZY = (
     "sqlite3",
     "stack_data",
 )
-
-
-def defer_functions(name: str, *functions: str) -> None:
-    """Let `functions` be imported from a module, which is itself imported only if one is called."""
-    stand_in = sys.modules[name] = ModuleType(name)
-
-    def call(function: str, /, *args: Any, **kwargs: Any) -> Any:
-        if sys.modules.get(name) is stand_in:
-            del sys.modules[name]
-        return getattr(import_module(name), function)(*args, **kwargs)
-
-    for function in functions:
-        setattr(stand_in, function, partial(call, function))
 
 
 class PackageFinder:

@@ -12,9 +12,11 @@ require("node:v8").setFlagsFromString("--liftoff-only");
 const PART_BYTES = 1e6;
 const job = JSON.parse(fs.readFileSync(process.argv[2], "utf8"));
 const read = (file) => new Uint8Array(fs.readFileSync(file));
-const stored = (zip, { offset, length }) => zip.subarray(offset, offset + length);
 const zips = new Map(Object.entries(job.archives).map(([name, file]) => [name, read(file)]));
 require("node:vm").runInThisContext(job.script);
+const lock = parseLock(read(path.join(job.pyodide, "pyodide-lock.json")));
+const STDLIB = stdlibOf(lock);
+const PACKAGES = packagesIn(STDLIB);
 
 // Returns `first`, the files that the cells of typical_use.py open, and `later`, those of the cells that need an
 // optional package. Bytecode takes the place of source.
@@ -23,7 +25,8 @@ async function traceOpenedFiles() {
   require(path.join(job.pyodide, "pyodide.asm.js"));
   const opened = new Set();
   const earlier = job.bytecode ? openPack(read(job.bytecode)).files : [];
-  const python = await loadPython({
+  const python = await loadPatchedPython({
+    lock,
     wasm: await WebAssembly.compile(read(path.join(job.pyodide, "pyodide.asm.wasm"))),
     install(files) {
       files.addZip("stdlib", zips.get("stdlib"));
@@ -33,13 +36,17 @@ async function traceOpenedFiles() {
     // Without the columns of each expression, bytecode is a sixth smaller.
     options: { indexURL: job.pyodide + path.sep, stdLibURL: job.empty, env: { PYTHONNODEBUGRANGES: "1", PYTHONHASHSEED: "0" } },
   });
+  if (!python) {
+    console.log(`This is not the Pyodide that boot.js was written for (${PATCHED_VERSION}), so the site will start slowly.`);
+    return { first: [], later: [] };
+  }
   const { FS } = python.pyodide;
   for (const [name, bytes] of zips) python.files.addZip(name, bytes);
 
   let withheld = job.optional;
   let refused;
   let failure;
-  const handle = startKernel(python, {
+  const handle = await startKernel(python, {
     mount(module) {
       if (!withheld.includes(module)) return false;
       refused = true;
@@ -58,8 +65,9 @@ async function traceOpenedFiles() {
   };
   const seen = new Set();
   const exists = (file) => FS.analyzePath(file).exists && FS.isFile(FS.stat(file).mode);
+  const tag = python.pyodide.pyimport("sys").implementation.cache_tag;
   const used = () => {
-    const compiled = (file) => file.replace(/([^/]*)\.py$/, "__pycache__/$1.cpython-312.pyc");
+    const compiled = (file) => file.replace(/([^/]*)\.py$/, `__pycache__/$1.${tag}.pyc`);
     const names = [...opened].map((file) => (exists(compiled(file)) ? compiled(file) : file));
     names.push(...python.pyodide.pyimport("linecache").cache); // sources that were read for their text
     const unseen = [...new Set(names)].filter((file) => !seen.has(file) && exists(file)).sort();
@@ -101,7 +109,7 @@ function writeParts(name) {
   const zip = zips.get(name);
   const parts = [[]];
   let filled = 0;
-  for (const member of zipMembers(name, zip)) {
+  for (const member of zipMembers(name, zip, STDLIB)) {
     const bytes = member.deflated ? stored(zip, member) : zlib.deflateRawSync(stored(zip, member));
     if (filled && filled + bytes.length > PART_BYTES) filled = (parts.push([]), 0);
     parts.at(-1).push({ ...member, bytes, deflated: true });
@@ -128,14 +136,15 @@ async function main() {
   fs.writeFileSync(job.newBytecode, Buffer.concat(packOf(bytecode)));
 
   // Our own files are packed apart, so that a change to them leaves the large packs in readers' browsers.
-  const own = zipMembers("ipwmeta", zips.get("ipwmeta"));
+  const own = zipMembers("ipwmeta", zips.get("ipwmeta"), STDLIB);
   const folder = (file) => file.path.split("/", 5).join("/");
   const ownFolders = new Set(own.map(folder));
   const pack = (file) => {
     if (ownFolders.has(folder(file))) return "ipwmeta";
     return file.path.startsWith(STDLIB) && !file.path.startsWith(PACKAGES) ? "stdlib" : "packages";
   };
-  const packed = Object.groupBy([...first, ...later.filter((file) => pack(file) === "ipwmeta")], pack);
+  const packed = { stdlib: [], packages: [], ipwmeta: [] };
+  for (const file of [...first, ...later.filter((file) => pack(file) === "ipwmeta")]) packed[pack(file)].push(file);
   // Which data sets and styles are read depends on the page, so all of them come at once.
   const data = own.filter((member) => !member.path.endsWith(".py") && !packed.ipwmeta.some((file) => file.path === member.path));
   for (const member of data) packed.ipwmeta.push({ ...member, bytes: stored(zips.get("ipwmeta"), member) });

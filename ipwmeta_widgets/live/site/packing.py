@@ -1,6 +1,5 @@
 """Python as a self-hosted site sends it: the files that the explorers use first, and the rest in parts."""
 
-import hashlib
 import json
 import os
 import shutil
@@ -11,7 +10,7 @@ from ipwmeta._extras import require
 from ipwmeta_widgets.live import BookError
 from ipwmeta_widgets.live.downloads import pyodide
 from ipwmeta_widgets.live.site.bundles import ON_DEMAND
-from ipwmeta_widgets.live.sources import user_cache
+from ipwmeta_widgets.live.sources import digest, user_cache
 
 _STDLIB = "python_stdlib.zip"
 _SCRIPT = Path(__file__).with_name("packing.cjs")
@@ -25,16 +24,12 @@ def packed_files(folder: Path, own: dict[str, bytes], script: str) -> tuple[dict
     results are kept, for the next site with the same code.
     """
     wheels = pyodide.local_packages(folder)
-    inputs = [
-        *own.values(),
-        script.encode(),
-        _SCRIPT.read_bytes(),
-        *(path.name.encode() for path in wheels.values()),
-    ]
+    inputs: list[str | bytes] = [*own.values(), script, _SCRIPT.read_bytes()]
+    inputs += [path.name for path in wheels.values()]
     inputs += [(folder / name).read_bytes() for name in pyodide.RUNTIME]
     cache = user_cache() / "builds" / "python"
     cache.mkdir(parents=True, exist_ok=True)
-    result = cache / f"site-{hashlib.sha256(b''.join(inputs)).hexdigest()[:12]}"
+    result = cache / f"site-{digest(inputs)[:12]}"
     with require("filelock", "book").FileLock(cache / "lock"):
         if not result.is_dir():
             print("Packing Python for the site's readers.", flush=True)
@@ -78,5 +73,6 @@ def _make(result: Path, folder: Path, wheels: dict[str, Path], own: dict[str, by
         )
         if run.returncode:
             raise BookError(f"ipwmeta does not start in this Pyodide:\n{run.stderr[-4000:]}")
+        print(run.stdout, end="", flush=True)
         os.replace(scratch / "bytecode", bytecode)
         os.replace(scratch / "output", result)

@@ -1,6 +1,5 @@
 """The files that let a static site run Python, and the settings that name them."""
 
-import hashlib
 import json
 import zlib
 from pathlib import Path
@@ -9,10 +8,10 @@ from typing import Any
 from ipwmeta_widgets.live.downloads import pyodide
 from ipwmeta_widgets.live.site.bundles import ON_DEMAND, bundles
 from ipwmeta_widgets.live.site.packing import packed_files
-from ipwmeta_widgets.live.sources import LIVE
+from ipwmeta_widgets.live.sources import LIVE, digest
 
 _STARTING = ("archives", "files", "boot")  # the scripts that the build runs too
-_IN_THE_BROWSER = ("store", "downloads", "sources", "worker")
+_IN_THE_BROWSER = ("store", "downloads", "sources", "fallback", "worker")
 # What a page loads of thebe-core to draw widgets, from a host that compresses nothing.
 _THEBE_BYTES = 1_410_000
 
@@ -72,4 +71,4 @@ def _script(names: tuple[str, ...]) -> str:
 
 def _hashed(name: str, content: bytes, suffix: str) -> str:
     """Name a file by its contents, so that browsers can keep it for as long as it stays the same."""
-    return f"{name}-{hashlib.sha256(content).hexdigest()[:12]}{suffix}"
+    return f"{name}-{digest([content])[:12]}{suffix}"

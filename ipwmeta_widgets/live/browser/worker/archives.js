@@ -1,10 +1,15 @@
 // The two kinds of archive that hold Python's files. Both list a file as a member: its `path`, its `size`,
 // a `checksum`, and the `length` bytes at `offset` that hold it, which may be `deflated`.
-const STDLIB = "/lib/python3.12";
-const PACKAGES = `${STDLIB}/site-packages`;
+const stored = (archive, { offset, length }) => archive.subarray(offset, offset + length);
+
+// Where files are installed. Pyodide's lock file gives the version of Python.
+const parseLock = (bytes) => JSON.parse(new TextDecoder().decode(bytes));
+const stdlibOf = (lock) => `/lib/python${lock.info.python.split(".", 2).join(".")}`;
+const packagesIn = (stdlib) => `${stdlib}/site-packages`;
+const LIBRARIES = "/shared-libraries";
 
 // List a package's zip, or the standard library's, by the paths at which its files are installed.
-function zipMembers(archive, bytes) {
+function zipMembers(archive, bytes, stdlib) {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const short = (at) => view.getUint16(at, true);
   const long = (at) => view.getUint32(at, true);
@@ -17,7 +22,7 @@ function zipMembers(archive, bytes) {
     const name = decoder.decode(bytes.subarray(at + 46, at + 46 + short(at + 28)));
     if (name.endsWith("/")) continue;
     const header = long(at + 42);
-    const folder = archive === "stdlib" ? STDLIB : /^lib[^/]*\.so$/.test(name) ? "/shared-libraries" : PACKAGES;
+    const folder = archive === "stdlib" ? stdlib : /^lib[^/]*\.so$/.test(name) ? LIBRARIES : packagesIn(stdlib);
     members.push({
       path: `${folder}/${name}`,
       size: long(at + 24),
@@ -53,6 +58,6 @@ function packOf(files, rest = {}) {
 function openPack(pack) {
   const start = 4 + new DataView(pack.buffer, pack.byteOffset).getUint32(0, true);
   const { rows, rest } = JSON.parse(new TextDecoder().decode(pack.subarray(4, start)));
-  const files = rows.map(memberOf).map((each) => ({ ...each, bytes: pack.subarray(start + each.offset).subarray(0, each.length) }));
+  const files = rows.map(memberOf).map((each) => ({ ...each, bytes: stored(pack.subarray(start), each) }));
   return { files, rest };
 }

@@ -1,25 +1,37 @@
 // Starts Pyodide and pagekernel. Shared by the page's worker and the site's build.
 
+// The release whose inner workings this script and files.js rely on, and the parts of it that they use.
+const PATCHED_VERSION = "0.27.7";
+const HOOKS = "GOT LDSO newDSO loadDynamicLibrary FS MEMFS ERRNO_CODES _calloc _free _zlibVersion _inflateInit2_ _inflate _inflateEnd";
+
 // Pyodide's two scripts must have been run, and `wasm` is its compiled module. `install` adds the standard
 // library to the files, in place of Pyodide's zip of it. `options` are loadPyodide's.
-async function loadPython({ wasm, install, opened, options }) {
+// Resolves to nothing if this Pyodide cannot be patched. fallback.js then starts it.
+async function loadPatchedPython({ lock, wasm, install, opened, options }) {
   const create = globalThis._createPyodideModule;
-  let files;
-  globalThis._createPyodideModule = (settings) =>
-    new Promise((resolve, reject) => {
+  if (lock.info.version !== PATCHED_VERSION || !create) return undefined;
+  return new Promise((resolve, reject) => {
+    let files;
+    globalThis._createPyodideModule = (settings) => {
+      globalThis._createPyodideModule = create;
       // Pyodide's own version waits for ever if this fails.
       settings.instantiateWasm = (imports, done) => {
         WebAssembly.instantiate(wasm, imports).then((instance) => done(instance, wasm)).catch(reject);
         return {};
       };
       settings.preRun.push((module) => {
+        if (!HOOKS.split(" ").every((name) => module[name])) {
+          resolve(undefined);
+          return module.addRunDependency("abandoned"); // so that this copy never starts
+        }
         const settle = symbolSettler(module);
-        files = new Files(module, (path) => (path.endsWith(".so") && settle(), opened?.(path)));
+        files = new Files(stdlibOf(lock), module, (path) => (path.endsWith(".so") && settle(), opened?.(path)));
         install(files);
       });
-      create(settings).then(resolve, reject);
-    });
-  return { pyodide: await loadPyodide(options), files };
+      return create(settings);
+    };
+    loadPyodide(options).then((pyodide) => resolve({ pyodide, files, prepare: () => deferOpenBlas(files) }), reject);
+  });
 }
 
 // After linking each extension, Pyodide goes through every symbol so far in search of unresolved ones, which adds up
@@ -37,10 +49,10 @@ function symbolSettler({ GOT: symbols }) {
 }
 
 // scipy.special is linked to OpenBLAS for one routine, which only its ellipsoidal harmonics call. So the library is
-// fetched and linked at that call, or for another of scipy's extensions. Returns a function to tell of each import.
+// fetched and linked at that call, or for another of scipy's extensions. Returns what fetches an import.
 function deferOpenBlas(files) {
   const { FS, LDSO, newDSO, loadDynamicLibrary } = files.module;
-  const [name, path] = ["libopenblas.so", "/shared-libraries/libopenblas.so"];
+  const [name, path] = ["libopenblas.so", `${LIBRARIES}/libopenblas.so`];
   const placeholder = newDSO(name, undefined, { dstevr_: (...values) => link().dstevr_(...values) });
   function link() {
     if (LDSO.loadedLibsByName[name] === placeholder) {
@@ -50,12 +62,15 @@ function deferOpenBlas(files) {
     }
     return LDSO.loadedLibsByName[name].exports;
   }
-  return (imported) => /\/scipy\/(?!special\/|_lib\/).*\.so$/.test(imported) && link();
+  return (imported) => {
+    files.fetch(imported);
+    if (/\/scipy\/(?!special\/|_lib\/).*\.so$/.test(imported)) link();
+  };
 }
 
-// Returns the function that answers a message. `mount` adds the packages that a top-level module
-// needs, and `send` takes replies.
-function startKernel({ pyodide, files }, { mount, send }) {
+// Resolves to the function that answers a message. `prepare` makes the packages ready, and gives the function that
+// fetches a module's file. `mount` adds the packages that a top-level module needs, and `send` takes replies.
+async function startKernel({ pyodide, prepare }, { mount, send }) {
   const start = pyodide.runPython(`
 import sys
 from pyodide.ffi import to_js
@@ -69,6 +84,5 @@ def start(fetch, mount, send):
     return lambda text, buffers: kernel.handle(text, buffers.to_py())
 
 start`, { globals: pyodide.toPy({}) });
-  const importing = deferOpenBlas(files);
-  return start((path) => void (files.fetch(path), importing(path)), mount, send);
+  return start(await prepare(), mount, send);
 }

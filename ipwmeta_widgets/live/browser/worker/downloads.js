@@ -2,8 +2,10 @@
 // A file is a `url`, which changes whenever its contents do, and a `size`. Its `open` takes the bytes and
 // gives what they hold, or throws if they are damaged. Only a file that opens is kept.
 class DownloadError extends Error {
-  constructor(url, reason) {
-    const remedy = reason === "status 404" ? "The site may have changed: reload the page." : "Check your connection and try again.";
+  // `cause` is the status of the host's answer, or else the fault in words.
+  constructor(url, cause) {
+    const reason = typeof cause === "number" ? `status ${cause}` : cause;
+    const remedy = cause === 404 ? "The site may have changed: reload the page." : "Check your connection and try again.";
     super(`Could not download ${new URL(url, location)} (${reason}). ${remedy}`);
   }
 }
@@ -60,14 +62,14 @@ class Downloads {
     const chunks = [];
     try {
       const response = await fetch(address);
-      if (!response.ok) throw new Error(`status ${response.status}`);
+      if (!response.ok) throw new DownloadError(url, response.status);
       const reader = response.body.getReader();
       for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
         chunks.push(chunk.value);
         this.count(chunk.value.length);
       }
     } catch (error) {
-      throw new DownloadError(url, error.message);
+      throw error instanceof DownloadError ? error : new DownloadError(url, error.message);
     }
     return joined(chunks);
   }
@@ -83,7 +85,7 @@ class Downloads {
       // The status is then zero.
     }
     postMessage({ notice: "" });
-    if (request.status !== 200) throw new DownloadError(url, request.status ? `status ${request.status}` : "no answer");
+    if (request.status !== 200) throw new DownloadError(url, request.status || "no answer");
     return new Uint8Array(request.response);
   }
 

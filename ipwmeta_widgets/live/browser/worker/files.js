@@ -1,7 +1,25 @@
+// What takes Python's files from zips and packs. A subclass says how to `add` each member.
+class Archives {
+  constructor(stdlib) {
+    this.stdlib = stdlib;
+  }
+
+  addZip(name, bytes) {
+    for (const member of zipMembers(name, bytes, this.stdlib)) this.add(member, () => bytes);
+  }
+
+  // `part` gives the bytes of a part by its name.
+  addPack({ files, rest }, part) {
+    for (const file of files) this.add({ ...file, offset: 0 }, () => file.bytes);
+    for (const [name, rows] of Object.entries(rest)) for (const row of rows) this.add(memberOf(row), () => part(name));
+  }
+}
+
 // Files that Python can list at once, but whose contents are fetched and inflated only when it opens them.
-class Files {
+class Files extends Archives {
   // `opened` is told the path of each file that Python opens.
-  constructor(module, opened) {
+  constructor(stdlib, module, opened) {
+    super(stdlib);
     this.module = module;
     this.folders = new Map([["", module.FS.root]]);
     const { FS } = module;
@@ -29,23 +47,13 @@ class Files {
     Object.assign(node, { member, archive, usedBytes: member.size, timestamp: 1000 * (member.checksum >>> 2) });
   }
 
-  addZip(name, bytes) {
-    for (const member of zipMembers(name, bytes)) this.add(member, () => bytes);
-  }
-
-  // `part` gives the bytes of a part by its name.
-  addPack({ files, rest }, part) {
-    for (const file of files) this.add({ ...file, offset: 0 }, () => file.bytes);
-    for (const [name, rows] of Object.entries(rest)) for (const row of rows) this.add(memberOf(row), () => part(name));
-  }
-
   // Get a file's contents now. Unlike opening it, this can say what went wrong.
   fetch(path) {
     this.fill(this.module.FS.lookupPath(path).node);
   }
 
   // The bytecode that Python has written.
-  *compiled(path = STDLIB, folder = this.folder(path)) {
+  *compiled(path = this.stdlib, folder = this.folder(path)) {
     for (const [name, node] of Object.entries(folder.contents)) {
       if (node.isFolder) yield* this.compiled(`${path}/${name}`, node);
       else if (!node.member && name.endsWith(".pyc")) yield `${path}/${name}`;
@@ -54,9 +62,8 @@ class Files {
 
   fill(node) {
     if (!node.member || node.contents || !node.usedBytes) return;
-    const { offset, length, size, deflated } = node.member;
-    const bytes = node.archive().subarray(offset, offset + length);
-    node.contents = deflated ? this.inflate(bytes, size) : bytes;
+    const bytes = stored(node.archive(), node.member);
+    node.contents = node.member.deflated ? this.inflate(bytes, node.member.size) : bytes;
   }
 
   // A path's folder, which is made if need be, and its name there.

@@ -36,10 +36,10 @@ async function fromCdn({ pyodideUrl, runtime, packages, modules, first }, downlo
   const coming = Object.fromEntries(runtime.map((name) => [name, downloads.get({ url: pyodideUrl + name, open: (bytes) => bytes })]));
   const arrived = Promise.all(runtime.map(async (name) => [name, await coming[name]])).then(Object.fromEntries);
   arrived.catch(() => {}); // reported when it is awaited
-  const lock = JSON.parse(new TextDecoder().decode(await coming["pyodide-lock.json"]));
+  const lock = parseLock(await coming["pyodide-lock.json"]);
   for (const [name, file] of Object.entries(packages)) {
     file.url ??= pyodideUrl + lock.packages[name].file_name;
-    file.open = (bytes) => (zipMembers(name, bytes), bytes);
+    file.open = (bytes) => (zipMembers(name, bytes, stdlibOf(lock)), bytes);
   }
   const mounted = new Set(first);
   return {

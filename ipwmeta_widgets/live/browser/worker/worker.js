@@ -42,7 +42,7 @@ async function startFrom(store, settings) {
   postMessage({ ready: true }); // the page connects meanwhile, and its messages wait their turn
   addPackages(python.files);
   if (kept) python.files.addPack(kept);
-  const handle = startKernel(python, {
+  const handle = await startKernel(python, {
     mount: (module) => source.mount(python.files, module),
     send: (text, buffers) => postMessage({ text, buffers }),
   });
@@ -56,12 +56,20 @@ async function loadInterpreter(runtime, install) {
     importScripts(url);
     URL.revokeObjectURL(url);
   }
+  const job = { lock: parseLock(runtime["pyodide-lock.json"]), install, options: { indexURL: "." } };
   const wasm = await compiling;
-  // Pyodide asks for three files as it starts. It has been given the other two.
+  // The patches have the interpreter and the standard library already.
+  const patched = await serve({ "pyodide-lock.json": runtime["pyodide-lock.json"] }, () => loadPatchedPython({ ...job, wasm }));
+  return patched ?? loadPlainPython({ ...job, serve: (files, action) => serve({ ...runtime, ...files }, action) });
+}
+
+// While `action` lasts, answer Pyodide's requests from `files`, or else with nothing.
+async function serve(files, action) {
   const { fetch } = self;
-  self.fetch = async (url) => new Response(String(url).endsWith(".json") ? runtime["pyodide-lock.json"] : "");
+  const headers = { "Content-Type": "application/wasm" }; // which one file needs, and the others ignore
+  self.fetch = async (url) => new Response(files[String(url).split("/").at(-1)] ?? "", { headers });
   try {
-    return await loadPython({ wasm, install, options: { indexURL: "." } });
+    return await action();
   } finally {
     self.fetch = fetch;
   }

@@ -2,7 +2,7 @@
 import { element } from "./dom.js";
 
 const THEBE = new URL("../vendor/thebe-core/", import.meta.url);
-const STOPPED = "Python was stopped.";
+export const STOPPED = "Python was stopped.";
 // How long to wait for Python when a page is left, by whose code is running. The book's always ends, but may
 // be downloading a package. With no cell running, a control's callback may be.
 const PATIENCE_MS = { reader: 1000, nothing: 10_000, book: 60_000 };
@@ -125,7 +125,7 @@ class Kernel {
       errorOf(future).then(() => resolve(true));
     });
     const error = heard ? await errorOf(future) : "Code is still running.";
-    if (error && error !== STOPPED) console.info(`The next page needs a new Python. ${error}`);
+    if (error && !this.connection.isDisposed) console.info(`The next page needs a new Python. ${error}`);
     return !error;
   }
 }

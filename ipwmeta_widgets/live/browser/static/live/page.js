@@ -1,5 +1,6 @@
 // Brings a page to life: borrows Python, swaps previews for widgets, and runs cells on request.
 import { Cell } from "./cell.js";
+import { STOPPED } from "./kernel.js";
 import { nextToDraw } from "./order.js";
 import * as python from "./python.js";
 import { Runner } from "./runner.js";
@@ -100,7 +101,7 @@ export class Page {
       this.showLive();
       for (const cell of cells) {
         const error = await runner.run(cell);
-        if (attempt !== this.attempt) return ["Python was stopped."];
+        if (attempt !== this.attempt) return [STOPPED];
         cell.setBusy(false);
         if (error) errors.push(error);
       }
