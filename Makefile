@@ -1,6 +1,7 @@
 # Each target does its own set-up, in .venv. PYTHON must be 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
+PINNED := --constraint requirements.txt
 SITE ?= _build/site
 COPIES := _build/test-notebooks
 
@@ -46,8 +47,10 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ipwmeta needs Python 3.11 or later. Name one, as in: make book PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
+# uv is several times faster than pip, but does not read pip's settings, such as a mirror. So pip stands in if it fails.
 .venv/has-%: pyproject.toml requirements.txt | $(BIN)/pip
-	$(BIN)/pip install --constraint requirements.txt --editable ".[$*]"
+	$(BIN)/pip install $(PINNED) uv && $(BIN)/uv pip install --python $(BIN)/python $(PINNED) --editable ".[$*]" \
+		|| $(BIN)/pip install --no-compile $(PINNED) --editable ".[$*]"
 	touch $@
 
 .cache/pyodide/.complete: | $(BIN)/pip

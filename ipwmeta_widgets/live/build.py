@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ipwmeta._extras import require
 from ipwmeta_widgets.live import BookError
-from ipwmeta_widgets.live.kernels import SLOW_IMPORT, kernel_environment
+from ipwmeta_widgets.live.kernels import ONE_THREAD, SLOW_IMPORT, kernel_environment
 from ipwmeta_widgets.live.sources import (
     book_files,
     digest,
@@ -25,13 +25,20 @@ from ipwmeta_widgets.live.sources import (
 
 PREVIEW_PAGE = "# Preview\n\nA build of some pages only.\n\n```{tableofcontents}\n```\n"
 BIBLIOGRAPHY = "```{bibliography}"
-_ELSEWHERE = re.compile(r"undefined label|unknown document|target not found|equation not found|in glossary")
+_PROCESSES = 4  # even on two cores, since each waits for its kernel to start and to stop
+# Jupyter Book's own command would execute one chapter at a time.
+_JUPYTER_BOOK = f"""\
+import json, sys
+sys.modules[{SLOW_IMPORT!r}] = None
+from jupyter_book.sphinx import build_sphinx
+sys.exit(bool(build_sphinx(noconfig=True, quiet=True, keep_going=True, **json.loads(sys.argv[1]))))"""
+# The types that Sphinx gives to its warnings of a reference that leads nowhere.
+_UNRESOLVED = re.compile(r"\[(ref\.(?!python|footnote|citation)\w+|myst\.xref_missing)\]$")
 # On a busy machine, a kernel that is told to stop may close its sockets before it has answered.
 _LATE_REPLY = re.compile(
     r"ERROR:tornado.general:Uncaught exception in .*\nTraceback.*\n(?: .*\n)+"
     r"zmq.error.ZMQError: Socket operation on non-socket\n?"
 )
-_PROGRESS = re.compile(r"(\S+): Executed notebook in ([\d.]+) seconds")
 
 
 def build_book(
@@ -141,22 +148,24 @@ def _stage(files: dict[str, bytes], staged: Path) -> None:
 
 def tidy_log(log: str) -> str:
     """Return what Jupyter Book wrote to standard error, without the parts that say nothing of the book."""
-    log = re.sub(r"\x1b\[[\d;]*m", "", log)
-    # A failed build ends with Jupyter Book's own traceback, which adds nothing to the warnings.
-    log = re.sub(r"Traceback[^\n]*\n  File \"<string>\".*RuntimeError: \n=+.*", "", log, flags=re.S)
-    return _LATE_REPLY.sub("", log).strip()
+    return _LATE_REPLY.sub("", re.sub(r"\x1b\[[\d;]*m", "", log)).strip()
 
 
 def _run_jupyter_book(staged: Path, folder: Path, *, partial: bool) -> str | None:
     """Build, and return the warnings if there are any that count."""
     # On a new machine, the first chapter to draw would warn that matplotlib is listing the fonts.
     importlib.import_module("matplotlib.font_manager")
-    script = f"import sys; sys.modules[{SLOW_IMPORT!r}] = None; import jupyter_book.cli.main as m; m.main()"
-    command = [sys.executable, "-c", script, "build", str(staged)]
-    command += ["--path-output", str(folder), "--nitpick"]
-    if not partial:
-        command += ["--warningiserror", "--keep-going"]
-    variables = kernel_environment(folder / "jupyter") | {"NO_COLOR": "1", "PYTHONUTF8": "1"}
+    settings = {"external_toc_path": staged / "_toc.yml", "nitpicky": True, "show_warning_types": True}
+    job = {
+        "sourcedir": staged,
+        "outputdir": folder / "_build" / "html",
+        "path_config": staged / "_config.yml",
+        "confoverrides": settings | {"latex_individualpages": False},  # which has no default
+        "warningiserror": not partial,
+        "jobs": _PROCESSES,
+    }
+    command = [sys.executable, "-c", _JUPYTER_BOOK, json.dumps(job, default=Path.as_posix)]
+    variables = kernel_environment(folder / "jupyter") | ONE_THREAD | {"NO_COLOR": "1", "PYTHONUTF8": "1"}
     errors = folder / "warnings.log"
     with (
         errors.open("wb") as log,
@@ -165,11 +174,10 @@ def _run_jupyter_book(staged: Path, folder: Path, *, partial: bool) -> str | Non
         ) as process,
     ):
         for line in process.stdout or ():
-            if executed := _PROGRESS.search(line):
-                print(f"  {Path(executed[1]).stem}: executed in {float(executed[2]):.0f} s", flush=True)
+            print(line, end="", flush=True)
     report = tidy_log(errors.read_text(encoding="utf-8")).replace(f"{staged}{os.sep}", "")
     warnings = [line for line in report.splitlines() if re.search("WARNING|ERROR|CRITICAL", line)]
-    if process.returncode or not all(_ELSEWHERE.search(line) for line in warnings):
+    if process.returncode or not all(_UNRESOLVED.search(line) for line in warnings):
         # Sphinx warns only of what it reads, so have it read these pages again next time.
         for name in _listing(staged):
             if name.endswith((".md", ".bib")) or name in report:

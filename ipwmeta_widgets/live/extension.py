@@ -21,6 +21,7 @@ _EXTENSIONS = (
     "download_button",
     "experiment_links",
     "navigation",
+    "parallel",
     "questions",
     "slides",
     "theme",

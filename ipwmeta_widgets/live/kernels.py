@@ -7,6 +7,8 @@ from pathlib import Path
 
 #: Jupyter imports jsonschema, which takes seconds to load this optional checker of IRIs.
 SLOW_IMPORT = "rfc3987_syntax"
+#: For pages that are run side by side, and so fill the cores by themselves.
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def kernel_environment(folder: Path) -> dict[str, str]:
@@ -21,12 +23,15 @@ def kernel_environment(folder: Path) -> dict[str, str]:
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
     argv.append("--HistoryManager.enabled=False")  # which would keep every reader's code on disk
     spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))
-    variables = {
+    return data_folder() | {
         "JUPYTER_PATH": str(folder),
         "JUPYTER_CONFIG_DIR": str(folder / "config"),
         "IPYTHONDIR": str(folder / "ipython"),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     }
-    if data := os.environ.get("IPWMETA_DATA"):
-        variables["IPWMETA_DATA"] = str(Path(data).resolve())  # kernels start in another folder
-    return variables
+
+
+def data_folder() -> dict[str, str]:
+    """Return IPWMETA_DATA, if it is set, as a process that starts in another folder needs it."""
+    data = os.environ.get("IPWMETA_DATA")
+    return {"IPWMETA_DATA": str(Path(data).expanduser().resolve())} if data else {}

@@ -11,6 +11,7 @@ from typing import Any
 
 from ipwmeta_widgets.live import BookError
 from ipwmeta_widgets.live.cells import describe_cells
+from ipwmeta_widgets.live.kernels import ONE_THREAD, data_folder
 
 #: The index of a cell, its code or an expression in its prose, and whether it is an expression.
 Step = tuple[int, str, bool]
@@ -49,15 +50,12 @@ def evaluate(name: str, steps: Sequence[Step]) -> dict[tuple[int, str], str]:
         return {}
     with tempfile.TemporaryDirectory() as folder:
         variables = {"IPWMETA_PREVIEWS": "0", "MPLBACKEND": "Agg", "IPYTHONDIR": folder, "PYTHONUTF8": "1"}
-        variables |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}  # the pages fill the cores
         variables["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in sys.path)
-        if data := os.environ.get("IPWMETA_DATA"):
-            variables["IPWMETA_DATA"] = str(Path(data).expanduser().resolve())
         process = subprocess.run(
             [sys.executable, "-P", Path(__file__).with_name("runner.py")],
             input=json.dumps(steps),
             cwd=folder,
-            env=os.environ | variables,
+            env=os.environ | variables | ONE_THREAD | data_folder(),
             capture_output=True,
             encoding="utf-8",
             errors="replace",
