@@ -68,11 +68,10 @@ class Playground:
             forests.fit_row(im.dersimonian_laird(studies)),
             forests.fit_row(fit)._replace(doubtful=False),
         ]
-        funnels.draw_file_drawer(
-            self._canvases[0].marks(), studies, truth, rows[1].estimate, rows[2].estimate
-        )
+        means = truth, rows[1].estimate, rows[2].estimate
+        funnels.draw_file_drawer(self._canvases[0].marks(), studies, *means)
         forests.draw_rows(self._canvases[1].marks(), _SCALE, rows)
-        true, dl, ipw = _SCALE.display(np.array([truth, rows[1].estimate, rows[2].estimate]))
+        true, dl, ipw = _SCALE.display(np.array(means))
         sentence = (
             f"{studies.n_unpublished} of {size} simulated trials stay in the file drawer. "
             f"The true odds ratio is {true:.2f}; the published trials say {dl:.2f}, "

@@ -11,34 +11,22 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ipwmeta._extras import require
-from ipwmeta_widgets.live import BookError
+from ipwmeta_widgets.live import BookError, sources
 from ipwmeta_widgets.live.kernels import ONE_THREAD, SLOW_IMPORT, kernel_environment
-from ipwmeta_widgets.live.sources import (
-    book_files,
-    digest,
-    library_digest,
-    missing_data,
-    page_file,
-    pages,
-    user_cache,
-)
+from ipwmeta_widgets.live.sources import digest, library_digest
 
 PREVIEW_PAGE = "# Preview\n\nA build of some pages only.\n\n```{tableofcontents}\n```\n"
 BIBLIOGRAPHY = "```{bibliography}"
-_PROCESSES = 4  # even on two cores, since each waits for its kernel to start and to stop
-# Jupyter Book's own command would execute one chapter at a time.
+# Jupyter Book's own command would execute one chapter at a time. Four keep two cores busy, since each waits
+# for its kernel. The warnings get a file to themselves, where no kernel's log can be taken for one.
 _JUPYTER_BOOK = f"""\
 import json, sys
-sys.modules[{SLOW_IMPORT!r}] = None
+sys.modules[{SLOW_IMPORT!r}], sys.stderr = None, open(sys.argv[1], "w", buffering=1)
 from jupyter_book.sphinx import build_sphinx
-sys.exit(bool(build_sphinx(noconfig=True, quiet=True, keep_going=True, **json.loads(sys.argv[1]))))"""
+sys.exit(bool(build_sphinx(jobs=4, noconfig=True, quiet=True, keep_going=True, **json.loads(sys.argv[2]))))"""
 # The types that Sphinx gives to its warnings of a reference that leads nowhere.
 _UNRESOLVED = re.compile(r"\[(ref\.(?!python|footnote|citation)\w+|myst\.xref_missing)\]$")
-# On a busy machine, a kernel that is told to stop may close its sockets before it has answered.
-_LATE_REPLY = re.compile(
-    r"ERROR:tornado.general:Uncaught exception in .*\nTraceback.*\n(?: .*\n)+"
-    r"zmq.error.ZMQError: Socket operation on non-socket\n?"
-)
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
 def build_book(
@@ -71,7 +59,7 @@ def build_book(
     """
     require("jupyter_book", "book")
     if folder is None:
-        folder = user_cache() / "builds" / digest([str(source.resolve()), *only])[:12]
+        folder = sources.user_cache() / "builds" / digest([str(source.resolve()), *only])[:12]
     folder = folder.resolve()
     staged, html = folder / "source", folder / "_build" / "html"
     files = _source_files(source, only)
@@ -79,7 +67,7 @@ def build_book(
     with require("filelock", "book").FileLock(folder / "lock"):
         library = library_digest()
         state = {"library": library, "files": digest([*files, *files.values()]), "complete": True}
-        state["data"] = missing_data()
+        state["data"] = sources.missing_data()
         record = folder / "state.json"
         before = json.loads(record.read_text()) if record.is_file() else {}
         if keep_outputs:
@@ -114,12 +102,12 @@ def _claim(folder: Path) -> None:
 
 def chosen_pages(source: Path, only: Sequence[str]) -> list[Path]:
     """Return the files of the pages that `only` names, or else of them all."""
-    return [page_file(source, name) for name in only] or pages(source)
+    return [sources.page_file(source, name) for name in only] or sources.pages(source)
 
 
 def _source_files(source: Path, only: Sequence[str]) -> dict[str, bytes]:
     chosen = chosen_pages(source, only)
-    assets = [path for path in book_files(source) if path.suffix not in (".ipynb", ".md")]
+    assets = [path for path in sources.book_files(source) if path.suffix not in (".ipynb", ".md")]
     paths = [source / "_config.yml", source / "_toc.yml", *chosen, *assets]
     files = {path.relative_to(source).as_posix(): path.read_bytes() for path in paths}
     if only:
@@ -146,11 +134,6 @@ def _stage(files: dict[str, bytes], staged: Path) -> None:
             path.write_bytes(content)
 
 
-def tidy_log(log: str) -> str:
-    """Return what Jupyter Book wrote to standard error, without the parts that say nothing of the book."""
-    return _LATE_REPLY.sub("", re.sub(r"\x1b\[[\d;]*m", "", log)).strip()
-
-
 def _run_jupyter_book(staged: Path, folder: Path, *, partial: bool) -> str | None:
     """Build, and return the warnings if there are any that count."""
     # On a new machine, the first chapter to draw would warn that matplotlib is listing the fonts.
@@ -162,20 +145,19 @@ def _run_jupyter_book(staged: Path, folder: Path, *, partial: bool) -> str | Non
         "path_config": staged / "_config.yml",
         "confoverrides": settings | {"latex_individualpages": False},  # which has no default
         "warningiserror": not partial,
-        "jobs": _PROCESSES,
     }
-    command = [sys.executable, "-c", _JUPYTER_BOOK, json.dumps(job, default=Path.as_posix)]
-    variables = kernel_environment(folder / "jupyter") | ONE_THREAD | {"NO_COLOR": "1", "PYTHONUTF8": "1"}
-    errors = folder / "warnings.log"
-    with (
-        errors.open("wb") as log,
-        subprocess.Popen(
-            command, env=os.environ | variables, stdout=subprocess.PIPE, stderr=log, encoding="utf-8"
-        ) as process,
-    ):
+    log = folder / "warnings.log"
+    command = [sys.executable, "-c", _JUPYTER_BOOK, str(log), json.dumps(job, default=Path.as_posix)]
+    env = (
+        os.environ
+        | kernel_environment(folder / "jupyter")
+        | ONE_THREAD
+        | {"NO_COLOR": "1", "PYTHONUTF8": "1"}
+    )
+    with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, encoding="utf-8") as process:
         for line in process.stdout or ():
             print(line, end="", flush=True)
-    report = tidy_log(errors.read_text(encoding="utf-8")).replace(f"{staged}{os.sep}", "")
+    report = _COLOUR.sub("", log.read_text(encoding="utf-8")).replace(f"{staged}{os.sep}", "").strip()
     warnings = [line for line in report.splitlines() if re.search("WARNING|ERROR|CRITICAL", line)]
     if process.returncode or not all(_UNRESOLVED.search(line) for line in warnings):
         # Sphinx warns only of what it reads, so have it read these pages again next time.

@@ -1,9 +1,10 @@
 """The native kernel that executes chapters, for builds and for the local server alike."""
 
 import json
-import os
 import sys
 from pathlib import Path
+
+from ipwmeta.datasets.download import given_folder
 
 #: Jupyter imports jsonschema, which takes seconds to load this optional checker of IRIs.
 SLOW_IMPORT = "rfc3987_syntax"
@@ -33,5 +34,4 @@ def kernel_environment(folder: Path) -> dict[str, str]:
 
 def data_folder() -> dict[str, str]:
     """Return IPWMETA_DATA, if it is set, as a process that starts in another folder needs it."""
-    data = os.environ.get("IPWMETA_DATA")
-    return {"IPWMETA_DATA": str(Path(data).expanduser().resolve())} if data else {}
+    return {"IPWMETA_DATA": str(folder.resolve())} if (folder := given_folder()) else {}

@@ -95,10 +95,8 @@ class Experiment:
     @property
     def anchor(self) -> str:
         """What follows the # in the experiment's link."""
-        letters = unicodedata.normalize("NFKD", self.title.casefold())
-        bare = "".join(
-            letter for letter in letters if not unicodedata.combining(letter) and letter not in "'’"
-        )
+        letters = re.sub("['’]", "", unicodedata.normalize("NFKD", self.title.casefold()))
+        bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
         return "-".join(["experiment", *re.findall(r"[^\W_]+", bare)])
 
     def outcome(self, screens: Sequence[Screen]) -> Outcome:

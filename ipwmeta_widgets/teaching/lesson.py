@@ -134,10 +134,10 @@ class Lesson(widgets.VBox):
 
     def close(self) -> None:
         """Close the lesson and its explorer."""
-        for child in self.children if self.comm is not None else ():
-            child.close() if child is self.explorer else close_widget(child)
         if self.comm is not None:
-            self.layout.close()
+            self.explorer.close()
+            for part in (*self.children, self.layout):
+                close_widget(part)
         super().close()
 
     @contextmanager
@@ -196,9 +196,8 @@ class Lesson(widgets.VBox):
             button.description, button.disabled = choice, outcome is not None
             _flag(button, "ipw-current", choice == self.prediction)
             _flag(button, "ipw-right", outcome is not None and choice == outcome.answer)
-        self._go.description = (
-            "Start again" if outcome else "Working…" if run.waiting else run.instruction(run.made)
-        )
+        go = "Start again" if outcome else "Working…" if run.waiting else run.instruction(run.made)
+        self._go.description = go
         _flag(self._go, "ipw-main", not outcome and bool(self.prediction or run.made or not choices))
 
     def _lay_out(self) -> list[widgets.Widget]:
@@ -218,7 +217,7 @@ class Lesson(widgets.VBox):
         choices = styled(widgets.Box([*self._choices, self._go]), "ipw-choices")
         self._prompt = styled(widgets.VBox([self._question, choices]), "ipw-prompt")
         self._ending = styled(widgets.Box([self._explanation, self._next]), "ipw-outcome")
-        assets = styled(widgets.HTML(pages.stylesheet() + markup.run_script("lesson.js")), "ipw-assets")
+        assets = styled(widgets.HTML(pages.STYLESHEET + markup.run_script("lesson.js")), "ipw-assets")
         steps = styled(widgets.Box([self._title, *self._steps.values()]), "ipw-steps")
         return [assets, steps, self._prompt, self.explorer, self._ending]
 
@@ -226,7 +225,7 @@ class Lesson(widgets.VBox):
         outcomes = self._perform_all()
         first, *rest = (pages.written(number, run, outcomes[number]) for number, run in self._runs.items())
         classes = " ".join(("ipw-preview", "ipw-lesson", *markup.CARD))
-        return markup.div(classes, pages.stylesheet(), first, self.explorer._preview(), *rest)
+        return markup.div(classes, pages.STYLESHEET, first, self.explorer._preview(), *rest)
 
     def _repr_mimebundle_(self, **options: object) -> dict[str, Any]:
         return markup.with_preview(super()._repr_mimebundle_(**options), self._preview)

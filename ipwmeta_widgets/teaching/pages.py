@@ -2,24 +2,18 @@
 
 from html import escape
 
-from ipwmeta_widgets.core import markup
-from ipwmeta_widgets.core.markup import div
+from ipwmeta_widgets.core.markup import asset, div
 from ipwmeta_widgets.teaching.experiment import Experiment, Outcome
 from ipwmeta_widgets.teaching.run import Run
 
+STYLESHEET = f"<style>{asset('lesson.css')}</style>"
 _DOUBT = "These data do not behave like those for which the experiment was written. Trust the figure."
-
-
-def stylesheet() -> str:
-    """Return the lessons' CSS as an element."""
-    return f"<style>{markup.asset('lesson.css')}</style>"
 
 
 def title(number: int, experiment: Experiment) -> str:
     """Return the title, which is also the experiment's link."""
-    return div(
-        "ipw-name", f'<a href="#{experiment.anchor}">Experiment {number}: {escape(experiment.title)}</a>'
-    )
+    text = f"Experiment {number}: {escape(experiment.title)}"
+    return div("ipw-name", f'<a href="#{experiment.anchor}">{text}</a>')
 
 
 def question(experiment: Experiment) -> str:

@@ -84,6 +84,29 @@ def test_a_partial_build_lists_references_to_other_pages(source, tmp_path, capsy
     assert "build_book" in capsys.readouterr().out
 
 
+def test_a_partial_build_allows_no_other_warning(source, tmp_path, capsys):
+    roles = " ".join(f"{{{role}}}`away`" for role in ("ref", "numref", "doc", "term", "eq"))
+    page = source / "book" / "reference.md"
+    page.write_text(f"# Reference\n\n{roles} [away](away.md)\n")
+    build_book(source, folder=tmp_path / "build", only=["reference"])
+    assert capsys.readouterr().out.count("WARNING") == 6
+    page.write_text("# Reference\n\n```{question}\nIs there an undefined label?\n```\n")
+    with pytest.raises(BookError, match="needs 2 to 26 answers"):
+        build_book(source, folder=tmp_path / "build", only=["reference"])
+
+
+def test_pages_that_are_read_side_by_side_may_not_share_a_name(tmp_path):
+    source, names = toy_book.write_book(tmp_path / "source"), [f"page{number}" for number in range(8)]
+    for name in names:
+        (source / "book" / f"{name}.md").write_text(f"# {name}\n")
+    for name in names[:2]:  # neighbours go to different processes
+        (source / "book" / f"{name}.md").write_text("(twice)=\n# Title\n\n$$\na\n$$ (again)\n")
+    chapters = "".join(f"- file: book/{name}\n" for name in names)
+    (source / "_toc.yml").write_text(f"format: jb-book\nroot: book/reference\nchapters:\n{chapters}")
+    with pytest.raises(BookError, match=r"equation again is also defined in book/page0(.|\n)*label twice"):
+        build_book(source, folder=tmp_path / "build")
+
+
 def test_a_folder_with_other_contents_is_not_built_in(source):
     with pytest.raises(BookError, match="in use for something else"):
         build_book(source, folder=source)

@@ -1,10 +1,10 @@
 """The release of Pyodide that the static site uses, and the packages of it that pages may import."""
 
-import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
 
+from ipwmeta.datasets.transfer import is_intact
 from ipwmeta_widgets.live import BookError
 
 VERSION = "0.27.7"
@@ -81,6 +81,6 @@ def local_packages(folder: Path) -> dict[str, Path]:
     for package in PACKAGES:
         entry = lock["packages"][package.name]
         path = files[package.name] = folder / entry["file_name"]
-        if not path.is_file() or hashlib.sha256(path.read_bytes()).hexdigest() != entry["sha256"]:
+        if not is_intact(path, entry["sha256"]):
             raise BookError(f"{path} is missing or damaged. {remedy}")
     return files

@@ -47,9 +47,8 @@ def copy_notebooks(source: Path, target: Path) -> tuple[list[Path], list[Path]]:
             made = {jobs[job] for job in progress if job.result()}
     finally:
         pool.shutdown(cancel_futures=True)
-    return [path for path in copies.values() if path in made], [
-        path for path in copies.values() if path not in made
-    ]
+    paths = copies.values()
+    return [path for path in paths if path in made], [path for path in paths if path not in made]
 
 
 def _create(path: Path, content: bytes) -> bool:

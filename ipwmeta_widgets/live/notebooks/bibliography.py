@@ -13,6 +13,7 @@ import latexcodec  # noqa: F401  (registers the codec "ulatex")
 from ipwmeta_widgets.live.notebooks import markup
 
 _BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*\}"
+_ENTRY = re.compile(r"(?ms)^@\w+\{([^,\s]+),(.*?)(?=^@|\Z)")
 _FIELD = re.compile(rf'(\w+)\s*=\s*({_BRACED}|"[^"]*"|\w+)')
 
 
@@ -58,9 +59,7 @@ def read_references(files: Iterable[Path]) -> dict[str, Reference]:
     """Return the works in BibTeX files, by key."""
     references = {}
     for path in files:
-        for key, body in re.findall(
-            r"(?ms)^@\w+\{([^,\s]+),(.*?)(?=^@|\Z)", path.read_text(encoding="utf-8")
-        ):
+        for key, body in _ENTRY.findall(path.read_text(encoding="utf-8")):
             raw = {name.lower(): value for name, value in _FIELD.findall(body)}
             fields = {name: _plain(value, latex=name not in ("doi", "url")) for name, value in raw.items()}
             people = fields.get("author") or fields.get("editor") or "Anonymous"

@@ -104,13 +104,9 @@ def _cells(page: Page, cells: list[Cell]) -> Iterator[Cell]:
         started = solution
         if cell["cell_type"] == "code":
             yield _code(source, kept, solution)
-            figure = metadata.get("mystnb", {}).get("figure", {})
-            text = (
-                caption(page, "Fig.", figure["caption"], figure.get("name", ""))
-                if "caption" in figure
-                else ""
-            )
-            kept = {}
+            figure, text, kept = metadata.get("mystnb", {}).get("figure", {}), "", {}
+            if "caption" in figure:
+                text = caption(page, "Fig.", figure["caption"], figure.get("name", ""))
         elif cell["cell_type"] == "markdown" and "remove-cell" not in kept.get("tags", ()):
             text = page.text(source)
             if text and "hide-cell" in kept.get("tags", ()):
@@ -177,6 +173,5 @@ def _terms(page: Page) -> str:
 def _references(page: Page) -> str:
     if page.has_bibliography or not page.cited:
         return ""
-    return markup.paragraphs(
-        "## References", reference_list(page.index.references[key] for key in page.cited)
-    )
+    works = (page.index.references[key] for key in page.cited)
+    return markup.paragraphs("## References", reference_list(works))

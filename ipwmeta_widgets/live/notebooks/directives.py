@@ -32,9 +32,7 @@ def _box(page: Page, directive: Directive) -> str:
     if directive.name in _ADMONITIONS:
         title, body = _ADMONITIONS[directive.name], f"{directive.argument}\n{body}"
     anchor, text = page.define(directive.label, title), page.text(body)
-    if directive.name in ("dropdown", "toggle") or re.search(
-        "dropdown|toggle", directive.options.get("class", "")
-    ):
+    if re.search("dropdown|toggle", f"{directive.name} {directive.options.get('class', '')}"):
         return markup.paragraphs(anchor, markup.fold(title or "Show", text))
     return markup.paragraphs(anchor, markup.quote(markup.bold(title), text))
 
@@ -43,9 +41,8 @@ def _section(page: Page, directive: Directive) -> str:
     """Keep the title and the content of a card or a tab."""
     title, link = page.inline(directive.argument), directive.options.get("link")
     body = re.sub(r"(?m)^\^\^\^+$", "", directive.body)
-    return markup.paragraphs(
-        markup.bold(page.inline(f"[{title}]({link})") if link else title), page.text(body)
-    )
+    heading = page.inline(f"[{title}]({link})") if link else title
+    return markup.paragraphs(markup.bold(heading), page.text(body))
 
 
 def _content(page: Page, directive: Directive) -> str:
@@ -83,10 +80,8 @@ def _question(page: Page, directive: Directive) -> str:
         nodes = myst.blocks(f"{first}\n{dedent(rest)}")
         reason = nodes.pop().children if nodes and nodes[-1].type == "blockquote" else []
         choices.append(markup.item(f"**{letter}.** {page.blocks(nodes)}"))
-        verdict = "is wrong" if mark == " " else "is right"
-        (reasons if mark == " " else right).append(
-            markup.item(f"**{letter} {verdict}.** {page.blocks(reason)}")
-        )
+        verdict, items = ("is wrong", reasons) if mark == " " else ("is right", right)
+        items.append(markup.item(f"**{letter} {verdict}.** {page.blocks(reason)}"))
     if not right:
         raise page.fault('a question has no right answer: mark one with "- [x]".')
     return markup.paragraphs(

@@ -19,14 +19,12 @@ Step = tuple[int, str, bool]
 
 def plan(cells: Sequence[dict[str, Any]], expressions: Sequence[tuple[int, str]]) -> list[Step]:
     """Return the expressions, and the cells whose names they depend on, in the order of the page."""
-    steps = [
-        (at, "".join(cell["source"]), False) for at, cell in enumerate(cells) if cell["cell_type"] == "code"
-    ]
+    code = {at: cell["source"] for at, cell in enumerate(cells) if cell["cell_type"] == "code"}
+    steps = [(at, "".join(source), False) for at, source in code.items()]
     steps += [(at, expression, True) for at, expression in dict.fromkeys(expressions)]
     steps.sort(key=lambda step: step[0])
-    names = describe_cells(
-        {"cells": [{"cell_type": "code", "source": step[1], "outputs": []} for step in steps]}
-    )
+    as_cells = [{"cell_type": "code", "source": step[1], "outputs": []} for step in steps]
+    names = describe_cells({"cells": as_cells})
     needed = {at for at, step in enumerate(steps) if step[2]}
     for at in reversed(range(len(steps))):
         waiting, seen = set(names[at]["reads"]) if at in needed else set(), set()

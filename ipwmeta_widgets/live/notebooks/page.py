@@ -97,10 +97,8 @@ class Page:
 
     def link(self, text: str, target: Target | None) -> str:
         """Return a link, or just its text if the reader could not follow it."""
-        if (
-            target is None
-            or (address := "" if target.page == self.path else self.address(target.page)) is None
-        ):
+        address = self.address(target.page) if target and target.page != self.path else ""
+        if target is None or address is None:
             return text
         address += f"#{quote(target.anchor)}" if target.anchor else ""
         return f"[{text}]({address})" if address else text

@@ -26,9 +26,8 @@ def preface(code: str, missing: Collection[str], *, alone: bool) -> str:
 def _data_note(code: str, missing: Collection[str]) -> str:
     if "if-missing" not in code:
         return ""
-    used = (
-        SOURCES if "drawer_reviews" in code else [name for name in SOURCES if f"{name}(" in code] or SOURCES
-    )
+    named = [name for name in SOURCES if f"{name}(" in code]
+    used = named if named and "drawer_reviews" not in code else SOURCES
     if absent := [f"`{name}`" for name in used if name in missing]:
         return markup.quote(
             "**This copy was made with simulated look-alikes** in place of the real data "

@@ -147,9 +147,8 @@ class _Shell(InteractiveShell):
         kind, error, frames = exc_tuple or sys.exc_info()
         if options.get("running_compiled_code") and frames:
             frames = frames.tb_next  # leaves out IPython's own frame
-        self._showtraceback(
-            kind, error, "".join(traceback.format_exception(kind, error, frames)).splitlines()
-        )
+        text = "".join(traceback.format_exception(kind, error, frames))
+        self._showtraceback(kind, error, text.splitlines())
 
     def _showtraceback(self, etype: Any, evalue: Any, stb: list[str]) -> None:
         _publish("error", {"ename": etype.__name__, "evalue": str(evalue), "traceback": stb})

@@ -45,9 +45,8 @@ class PackageFinder:
             spec.loader = LazyLoader(_Retrying(name, spec.origin))
         elif spec.origin.startswith(sys.prefix + "lib/"):
             # The source is not read if there is bytecode.
-            _download(
-                self.fetch, spec.cached if spec.cached and os.access(spec.cached, os.F_OK) else spec.origin
-            )
+            file = spec.cached if spec.cached and os.access(spec.cached, os.F_OK) else spec.origin
+            _download(self.fetch, file)
         return spec
 
 

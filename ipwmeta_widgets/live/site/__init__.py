@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import json
+from os.path import lexists
 from pathlib import Path
 
 from ipwmeta._files import write_atomically
@@ -37,12 +38,9 @@ def write_site(files: dict[str, bytes], target: Path) -> None:
         path = target / name
         return path.is_file() and not path.is_symlink() and _hash(path.read_bytes()) in known[name]
 
-    def taken(path: Path) -> bool:
-        return path.exists() or path.is_symlink()
-
     folders = {target / parent for name in files for parent in Path(name).parents}
-    in_the_way = [target / name for name in files if taken(target / name) and not ours(name)]
-    in_the_way += [folder for folder in folders if taken(folder) and not folder.is_dir()]
+    in_the_way = [target / name for name in files if lexists(target / name) and not ours(name)]
+    in_the_way += [folder for folder in folders if lexists(folder) and not folder.is_dir()]
     if in_the_way:
         listing = "".join(f"\n  {path}" for path in sorted(in_the_way)[:10])
         raise BookError(

@@ -15,16 +15,13 @@ ON_DEMAND = ("jinja2", "markupsafe", "tqdm", "openpyxl", "et_xmlfile", "defusedx
 
 def bundles() -> dict[str, bytes]:
     """Return zip archives by name: "ipwmeta", which every page loads, and those of `ON_DEMAND`."""
-    files = readers_files() | _data_files()
+    files = readers_files()
+    with tempfile.TemporaryDirectory() as folder:
+        files |= {f"{DATA_FOLDER}/{path.name}": path.read_bytes() for path in ipwmeta.datasets.export(folder)}
     files |= {f"pagekernel/{path.name}": path.read_bytes() for path in (LIVE / "pagekernel").glob("*.py")}
     for name in ALWAYS:
         files |= _installed_files(name)
     return {"ipwmeta": zipped(files)} | {name: zipped(_installed_files(name)) for name in ON_DEMAND}
-
-
-def _data_files() -> dict[str, bytes]:
-    with tempfile.TemporaryDirectory() as folder:
-        return {f"{DATA_FOLDER}/{path.name}": path.read_bytes() for path in ipwmeta.datasets.export(folder)}
 
 
 def _installed_files(name: str) -> dict[str, bytes]:

@@ -29,8 +29,8 @@ async function traceOpenedFiles() {
     lock,
     wasm: await WebAssembly.compile(read(path.join(job.pyodide, "pyodide.asm.wasm"))),
     install(files) {
-      files.addZip("stdlib", zips.get("stdlib"));
-      files.addPack({ files: earlier, rest: {} });
+      addZip(files, "stdlib", zips.get("stdlib"));
+      addPack(files, { files: earlier, rest: {} });
     },
     opened: (file) => opened.add(file),
     // Without the columns of each expression, bytecode is a sixth smaller.
@@ -41,7 +41,7 @@ async function traceOpenedFiles() {
     return { first: [], later: [] };
   }
   const { FS } = python.pyodide;
-  for (const [name, bytes] of zips) python.files.addZip(name, bytes);
+  for (const [name, bytes] of zips) addZip(python.files, name, bytes);
 
   let withheld = job.optional;
   let refused;

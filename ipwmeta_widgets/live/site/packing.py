@@ -45,20 +45,18 @@ def _make(result: Path, folder: Path, wheels: dict[str, Path], own: dict[str, by
     bytecode = result.with_name("bytecode")  # of the last build, to spare compiling what has not changed
     with tempfile.TemporaryDirectory(dir=result.parent) as name:
         scratch = Path(name)
-        for name, content in (own | {"empty": b""}).items():
-            (scratch / name).write_bytes(content)
+        for bundle, content in (own | {"empty": b""}).items():
+            (scratch / bundle).write_bytes(content)
         (scratch / "output").mkdir()
         folder = folder.resolve()
         archives = {name: folder / path.name for name, path in wheels.items()} | {"stdlib": folder / _STDLIB}
+        later = [name for package in pyodide.PACKAGES if not package.first for name in package.modules]
         job = {
             "script": script,
             "pyodide": folder,
             "runtime": [name for name in pyodide.RUNTIME if name != _STDLIB],
             "archives": archives | {name: scratch / name for name in own},
-            "optional": [
-                *ON_DEMAND,
-                *(name for each in pyodide.PACKAGES if not each.first for name in each.modules),
-            ],
+            "optional": [*ON_DEMAND, *later],
             "bytecode": bytecode if bytecode.is_file() else None,
             "newBytecode": scratch / "bytecode",
             "empty": scratch / "empty",

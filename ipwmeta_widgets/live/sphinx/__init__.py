@@ -1,1 +1,1 @@
-"""What the build adds to a page. `ipwmeta_widgets.live.extension` loads these into Sphinx."""
+"""What the build adds to a page. `ipwmeta_widgets.live.extension` loads each part into Sphinx."""

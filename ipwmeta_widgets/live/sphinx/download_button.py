@@ -34,14 +34,13 @@ class _RecordedEval(EvalRoleAny):
         return shown, messages
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
-    """Register the extension."""
+def setup(app: Sphinx) -> None:
+    """Add this part to a build."""
     app.connect("builder-inited", lambda app: app.add_role("eval", _RecordedEval(), override=True))
     app.connect("builder-inited", lambda app: _book.cache_clear())
     app.connect("doctree-read", _note_data)
     app.connect("html-page-context", _set_buttons, priority=900)
     app.connect("build-finished", _write_notebooks)
-    return {"env_version": 1, "parallel_read_safe": True, "parallel_write_safe": True}
 
 
 def _key(expression: str) -> str:

@@ -27,13 +27,12 @@ _SCRIPT = re.compile(r'<script(?![^>]*(?:json|x-thebe-config)"|>kernelName = )')
 _library_digest = cache(library_digest)  # every page asks
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
-    """Register the extension."""
+def setup(app: Sphinx) -> None:
+    """Add this part to a build."""
     app.set_html_assets_policy("always")  # any page may be followed by one with maths
     app.add_js_file("live/main.js", type="module", priority=800)  # after MathJax
     app.connect("html-page-context", _add_launcher)
     app.connect("html-page-context", _name_shell, priority=950)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
 def _add_launcher(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:

@@ -10,12 +10,11 @@ from sphinx.util import logging
 logger = logging.getLogger(__name__)
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
-    """Register the extension."""
+def setup(app: Sphinx) -> None:
+    """Add this part to a build."""
     app.connect("env-before-read-docs", _share_out)
     app.connect("doctree-read", _note_page, priority=900)
     app.connect("env-check-consistency", _check_names)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
 def _share_out(app: Sphinx, env: Any, pages: list[str]) -> None:

@@ -1,10 +1,11 @@
 """The ``{question}`` directive: a multiple-choice question that marks itself, with no kernel."""
 
 import re
+from functools import partial
 from itertools import pairwise
 from string import ascii_uppercase
 from textwrap import dedent, shorten
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from docutils import nodes
 from docutils.statemachine import StringList
@@ -13,6 +14,7 @@ from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
 logger = logging.getLogger(__name__)
+_html = partial(nodes.raw, "", format="html")
 
 _BOX = re.compile(r"[-*+] +\[([ xX])\](?: +|$)")
 _MISTYPED = re.compile(r" *[-*+] *\[[ xX]*\](?!\()")
@@ -42,9 +44,7 @@ class Question(SphinxDirective):
             faults.insert(0, 'has an answer whose box is mistyped: start its line with "- [ ] " or "- [x] "')
         if faults:
             opening = shorten(" ".join(lines), 60, placeholder="…")
-            logger.warning(
-                'the question "%s" %s', opening, " and ".join(faults), location=self.get_location()
-            )
+            logger.warning(f'the question "{opening}" {" and ".join(faults)}', location=self.get_location())
             return []
         return [_lay_out(self.env.new_serialno("question") + 1, prompt, choices)]
 
@@ -76,10 +76,6 @@ def _faults(prompt: list[nodes.Node], choices: list[_Choice]) -> list[str]:
     return faults
 
 
-def _html(text: str) -> nodes.raw:
-    return nodes.raw(text=text, format="html")
-
-
 def _lay_out(number: int, prompt: list[nodes.Node], choices: list[_Choice]) -> nodes.Element:
     """Give each answer a button: arrow keys would choose every radio button that they passed."""
     name = f"question-{number}"
@@ -105,9 +101,8 @@ def _lay_out(number: int, prompt: list[nodes.Node], choices: list[_Choice]) -> n
     return box
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
-    """Register the extension."""
+def setup(app: Sphinx) -> None:
+    """Add this part to a build."""
     app.add_directive("question", Question)
     app.add_css_file("page/questions.css", priority=900)
     app.add_js_file("page/questions.js", loading_method="defer")
-    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,5 +1,6 @@
 """Slide shows. A page with ``{notes}`` is one: its opening is a slide, and so is each ``##`` section."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -10,6 +11,7 @@ from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
 logger = logging.getLogger(__name__)
+_html = partial(nodes.raw, "", format="html")
 
 _MARK = "ipw_notes"
 _TEMPLATES = str(Path(__file__).with_name("templates"))
@@ -33,18 +35,13 @@ class Notes(SphinxDirective):
         return [notes]
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
-    """Register the extension."""
+def setup(app: Sphinx) -> None:
+    """Add this part to a build."""
     app.add_directive("notes", Notes)
     app.connect("config-inited", lambda app, config: config.templates_path.append(_TEMPLATES))
     app.connect("doctree-read", _check_slides)
     app.connect("doctree-resolved", _make_slides)
     app.connect("html-page-context", _choose_template)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
-
-
-def _html(text: str) -> nodes.raw:
-    return nodes.raw(text=text, format="html")
 
 
 def _is_notes(node: nodes.Node) -> bool:
@@ -64,7 +61,7 @@ def _check_slides(app: Sphinx, tree: nodes.document) -> None:
     for slide in sections:
         if (count := sum(map(_is_notes, slide.children))) != 1:
             logger.warning(
-                'the slide "%s" has %s {notes}: give it one', slide[0].astext(), count, location=slide
+                f'the slide "{slide[0].astext()}" has {count} {{notes}}: give it one', location=slide
             )
 
 

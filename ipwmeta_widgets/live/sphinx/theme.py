@@ -16,12 +16,11 @@ _PRINT_CHOICES = (
 )
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
-    """Register the extension."""
+def setup(app: Sphinx) -> None:
+    """Add this part to a build."""
     app.add_css_file("live/theme.css", priority=950)
     app.add_js_file("live/theme.js")
     app.connect("html-page-context", _add_print_menu, priority=600)  # after the theme's own buttons
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
 def offer_downloads(context: dict[str, Any], links: Iterable[tuple[str, str, str, str, str]]) -> None:

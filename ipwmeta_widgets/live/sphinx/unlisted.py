@@ -1,17 +1,14 @@
 """Builds the pages in ``unlisted_pages``, but keeps them out of the contents, Next links and search."""
 
-from typing import Any
-
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
-    """Register the extension."""
+def setup(app: Sphinx) -> None:
+    """Add this part to a build."""
     app.add_config_value("unlisted_pages", [], "env")
     app.connect("doctree-read", _unlist, priority=400)  # before Sphinx records the contents
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
 def _unlist(app: Sphinx, tree: nodes.document) -> None:

@@ -61,3 +61,13 @@ function openPack(pack) {
   const files = rows.map(memberOf).map((each) => ({ ...each, bytes: stored(pack.subarray(start), each) }));
   return { files, rest };
 }
+
+// Give an archive's members to the `files` of files.js or fallback.js. `part` gives the bytes of a part by its name.
+function addZip(files, name, bytes) {
+  for (const member of zipMembers(name, bytes, files.stdlib)) files.add(member, () => bytes);
+}
+
+function addPack(files, pack, part) {
+  for (const file of pack.files) files.add({ ...file, offset: 0 }, () => file.bytes);
+  for (const [name, rows] of Object.entries(pack.rest)) for (const row of rows) files.add(memberOf(row), () => part(name));
+}

@@ -1,42 +1,27 @@
-// Starts Pyodide through its documented interface alone, for when boot.js cannot patch it. This is slower: every
-// file is downloaded and unpacked in advance, and no bytecode is kept. `serve` answers Pyodide's own requests.
+// Starts Pyodide through its documented interface alone, for when boot.js cannot patch it. This is slower: packages
+// are downloaded and unpacked whole, and no bytecode is kept. `serve` answers Pyodide's own requests.
 async function loadPlainPython({ lock, install, serve, options }) {
   console.warn(`Python starts slowly: boot.js is written for the inner workings of Pyodide ${PATCHED_VERSION}.`);
-  const files = new ZippedFiles(stdlibOf(lock));
+  const stdlib = stdlibOf(lock);
+  const waiting = new Map();
+  // Bytecode has no checksum, and is left out. Of two copies of a file, the later is the package's own.
+  const add = (member, archive) => (member.checksum || !member.size) && waiting.set(member.path, { ...member, archive });
+  const files = { stdlib, add, compiled: () => [] };
+  // Pyodide takes zips, so those files that wait under `folder` are zipped again.
+  const take = (folder) => {
+    const taken = [...waiting.values()].filter(({ path }) => path.startsWith(`${folder}/`) && waiting.delete(path));
+    return zipOf(taken.map((each) => ({ ...each, path: each.path.slice(folder.length + 1), bytes: stored(each.archive(), each) })));
+  };
   install(files);
-  const pyodide = await serve({ "python_stdlib.zip": files.take(files.stdlib) }, () => loadPyodide(options));
+  const pyodide = await serve({ "python_stdlib.zip": take(stdlib) }, () => loadPyodide(options));
+  const unpack = () => pyodide.unpackArchive(take(packagesIn(stdlib)), "zip", { extractDir: packagesIn(stdlib) });
   async function prepare() {
-    files.unpack = () => pyodide.unpackArchive(files.take(packagesIn(files.stdlib)), "zip", { extractDir: packagesIn(files.stdlib) });
-    files.unpack();
-    const openblas = { [lock.packages.openblas.file_name]: files.take(LIBRARIES) };
-    await serve(openblas, () => pyodide.loadPackage("openblas", { checkIntegrity: false })); // its zip is made anew
+    unpack();
+    const openblas = { [lock.packages.openblas.file_name]: take(LIBRARIES) };
+    await serve(openblas, () => pyodide.loadPackage("openblas", { checkIntegrity: false })); // its zip is a new one
     return () => {};
   }
-  return { pyodide, files, prepare };
-}
-
-// Pyodide takes whole zips, so this gathers the files from their archives and zips them again.
-class ZippedFiles extends Archives {
-  waiting = new Map();
-
-  // Bytecode has no checksum, and is left out. Of two copies, the later is the package's own.
-  add(member, archive) {
-    if (member.checksum || !member.size) this.waiting.set(member.path, { ...member, archive });
-  }
-
-  addZip(name, bytes) {
-    super.addZip(name, bytes);
-    this.unpack?.();
-  }
-
-  compiled = () => [];
-
-  // Remove the files under `folder`, and return them as a zip.
-  take(folder) {
-    const taken = [...this.waiting.values()].filter(({ path }) => path.startsWith(`${folder}/`));
-    for (const { path } of taken) this.waiting.delete(path);
-    return zipOf(taken.map((each) => ({ ...each, path: each.path.slice(folder.length + 1), bytes: stored(each.archive(), each) })));
-  }
+  return { pyodide, files, prepare, unpack };
 }
 
 function zipOf(files) {

@@ -1,26 +1,8 @@
-// What takes Python's files from zips and packs. A subclass says how to `add` each member.
-class Archives {
-  constructor(stdlib) {
-    this.stdlib = stdlib;
-  }
-
-  addZip(name, bytes) {
-    for (const member of zipMembers(name, bytes, this.stdlib)) this.add(member, () => bytes);
-  }
-
-  // `part` gives the bytes of a part by its name.
-  addPack({ files, rest }, part) {
-    for (const file of files) this.add({ ...file, offset: 0 }, () => file.bytes);
-    for (const [name, rows] of Object.entries(rest)) for (const row of rows) this.add(memberOf(row), () => part(name));
-  }
-}
-
 // Files that Python can list at once, but whose contents are fetched and inflated only when it opens them.
-class Files extends Archives {
+class Files {
   // `opened` is told the path of each file that Python opens.
   constructor(stdlib, module, opened) {
-    super(stdlib);
-    this.module = module;
+    Object.assign(this, { stdlib, module });
     this.folders = new Map([["", module.FS.root]]);
     const { FS } = module;
     const open = FS.open;

@@ -17,7 +17,7 @@ function fromSite({ packs, parts }, downloads) {
     };
     return (arrived[url] ??= downloads.getNow({ url, size, open }, url.replace(/-\w+\.bin$/, "")));
   };
-  const adding = (...coming) => Promise.all(coming).then((opened) => (files) => opened.forEach((each) => files.addPack(each, part)));
+  const adding = (...coming) => Promise.all(coming).then((opened) => (files) => opened.forEach((each) => addPack(files, each, part)));
   const [runtime, stdlib] = [pack("pyodide"), pack("stdlib")];
   // The interpreter waits for those two, so the others leave them the cores.
   const later = Promise.allSettled([runtime, stdlib]);
@@ -45,14 +45,14 @@ async function fromCdn({ pyodideUrl, runtime, packages, modules, first }, downlo
   return {
     urls: [...runtime.map((name) => pyodideUrl + name), ...Object.values(packages).map(({ url }) => url)],
     runtime: arrived,
-    stdlib: coming["python_stdlib.zip"].then((bytes) => (files) => files.addZip("stdlib", bytes)),
+    stdlib: coming["python_stdlib.zip"].then((bytes) => (files) => addZip(files, "stdlib", bytes)),
     packages: Promise.all(first.map((name) => downloads.get(packages[name]))).then(
-      (zips) => (files) => zips.forEach((bytes, i) => files.addZip(first[i], bytes)),
+      (zips) => (files) => zips.forEach((bytes, i) => addZip(files, first[i], bytes)),
     ),
     mount(files, module) {
       const missing = Object.hasOwn(modules, module) ? modules[module].filter((name) => !mounted.has(name)) : [];
       for (const name of missing) {
-        files.addZip(name, downloads.getNow(packages[name], name));
+        addZip(files, name, downloads.getNow(packages[name], name));
         mounted.add(name);
       }
       return missing.length > 0;

@@ -41,9 +41,9 @@ async function startFrom(store, settings) {
   postMessage({ progress: "Starting Python…" });
   postMessage({ ready: true }); // the page connects meanwhile, and its messages wait their turn
   addPackages(python.files);
-  if (kept) python.files.addPack(kept);
+  if (kept) addPack(python.files, kept);
   const handle = await startKernel(python, {
-    mount: (module) => source.mount(python.files, module),
+    mount: (module) => source.mount(python.files, module) && (python.unpack?.(), true),
     send: (text, buffers) => postMessage({ text, buffers }),
   });
   return { handle, saveBytecode: bytecodeSaver(python, kept, (pack) => store.write(bytecode, pack)) };

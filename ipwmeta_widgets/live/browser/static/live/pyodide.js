@@ -23,7 +23,7 @@ function start(settings, { signal, progress, notice, fail }) {
       else if ("notice" in data) notice(data.notice);
       else if ("failed" in data) fail(new Error(data.failed));
       else if (data.ready) {
-        const server = { baseUrl: `${location.origin}/`, fetch: restApi(), WebSocket: socketTo(worker) };
+        const server = { baseUrl: `${location.origin}/`, fetch: restApi(), WebSocket: socketTo(worker), serializer };
         resolve({ settings: server, lost: "Python stopped unexpectedly." });
       }
     });
@@ -48,38 +48,23 @@ function socketTo(worker) {
     protocol = "";
 
     constructor() {
-      worker.onmessage = ({ data }) => data.text && this.onmessage?.({ data: pack(data) });
+      worker.onmessage = ({ data }) => data.text && this.onmessage?.({ data });
       setTimeout(() => this.onopen?.({}));
     }
 
-    send(frame) {
-      worker.postMessage(unpack(frame));
+    send(message) {
+      worker.postMessage(message);
     }
 
     close() {}
   };
 }
 
-// A Jupyter message with buffers is one frame: the number of parts, the offset of each, then the parts.
-function pack({ text, buffers }) {
-  if (!buffers.length) return text;
-  const parts = [new TextEncoder().encode(text), ...buffers];
-  let offset = 4 * (parts.length + 1);
-  const frame = new Uint8Array(parts.reduce((size, part) => size + part.length, offset));
-  const header = new DataView(frame.buffer);
-  header.setUint32(0, parts.length);
-  parts.forEach((part, i) => {
-    header.setUint32(4 * (i + 1), offset);
-    frame.set(part, offset);
-    offset += part.length;
-  });
-  return frame.buffer;
-}
-
-function unpack(frame) {
-  if (typeof frame === "string") return { text: frame, buffers: [] };
-  const header = new DataView(frame);
-  const offsets = Array.from({ length: header.getUint32(0) }, (_, i) => header.getUint32(4 * (i + 1)));
-  const [text, ...buffers] = offsets.map((offset, i) => new Uint8Array(frame.slice(offset, offsets[i + 1])));
-  return { text: new TextDecoder().decode(text), buffers };
-}
+// A worker takes a message's buffers as they are, so they need not be joined to its text in one frame.
+const serializer = {
+  serialize: ({ buffers = [], ...message }) => ({
+    text: JSON.stringify(message),
+    buffers: buffers.map((each) => new Uint8Array(each.buffer ?? each)),
+  }),
+  deserialize: ({ text, buffers }) => ({ ...JSON.parse(text), buffers: buffers.map((each) => new DataView(each.buffer)) }),
+};
