@@ -22,7 +22,7 @@ def live(browser, toy_server):
 
 def test_a_question_marks_itself_with_no_kernel(toy_server, new_reader):
     reader = new_reader(toy_server)
-    reader.page.route("**/live/*.js*", lambda route: route.fulfill(content_type="text/javascript"))
+    reader.page.route("**/live/main.js*", lambda route: route.fulfill(content_type="text/javascript"))
     page = reader.visit("reading")
     question = page.get_by_role("group", name="What is")
     wrong, right = (question.get_by_role("button", name=name) for name in ("A Six, as in Toy", "B 9"))
