@@ -138,7 +138,7 @@ def _run_jupyter_book(staged: Path, folder: Path, *, partial: bool) -> str | Non
     """Build, and return the warnings if there are any that count."""
     # On a new machine, the first chapter to draw would warn that matplotlib is listing the fonts.
     importlib.import_module("matplotlib.font_manager")
-    settings = {"external_toc_path": staged / "_toc.yml", "nitpicky": True, "show_warning_types": True}
+    settings = {"external_toc_path": staged / "_toc.yml", "nitpicky": True, "show_warning_types": partial}
     job = {
         "sourcedir": staged,
         "outputdir": folder / "_build" / "html",

@@ -6,17 +6,16 @@ import os
 import shutil
 import tarfile
 import tempfile
-from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path
+from typing import NamedTuple
 
 from ipwmeta._extras import require
 from ipwmeta_widgets.live import BookError
 from ipwmeta_widgets.live.sources import user_cache
 
 
-@dataclass(frozen=True)
-class NpmPackage:
+class NpmPackage(NamedTuple):
     """An npm package, and the files under its `folder` that pages need."""
 
     name: str

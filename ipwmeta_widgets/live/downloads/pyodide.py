@@ -1,8 +1,8 @@
 """The release of Pyodide that the static site uses, and the packages of it that pages may import."""
 
 import json
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from ipwmeta.datasets.transfer import is_intact
 from ipwmeta_widgets.live import BookError
@@ -22,8 +22,7 @@ RUNTIME = tuple(SHA256)
 RUNTIME_KILOBYTES = 13849
 
 
-@dataclass(frozen=True)
-class Package:
+class Package(NamedTuple):
     """One of Pyodide's packages.
 
     Importing any of `modules` loads it. If it is `first`, every explorer needs it, so the page

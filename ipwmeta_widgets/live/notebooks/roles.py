@@ -10,10 +10,6 @@ from ipwmeta_widgets.live.notebooks.myst import titled
 from ipwmeta_widgets.live.notebooks.page import Page
 
 
-def _eval(page: Page, expression: str) -> str:
-    return markup.escape(page.numbers(page.cell, expression))
-
-
 def _doc(page: Page, content: str) -> str:
     text, name = titled(content)
     target = page.find("doc", PurePosixPath(name).name)
@@ -90,7 +86,7 @@ _STYLES = {
 }
 
 ROLES: dict[str, Callable[[Page, str], str]] = {
-    "eval": _eval,
+    "eval": lambda page, expression: markup.escape(page.numbers(page.cell, expression)),
     "doc": _doc,
     "term": _term,
     "download": lambda page, content: titled(content)[0] or f"`{content}`",
