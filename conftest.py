@@ -1,4 +1,4 @@
-"""Keeps the tests, the docstring examples, the chapters and every command that they start off the network."""
+"""The environment of the tests, the docstring examples, the chapters and every command that they start."""
 
 import os
 import subprocess
@@ -23,3 +23,12 @@ def offline_in_any_environment():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(subprocess.Popen, "__init__", start_offline)
         yield
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item):
+    """Start nbval's kernels without the data sets. The build runs every chapter with them."""
+    with pytest.MonkeyPatch.context() as patch:
+        if item.path.suffix == ".ipynb":
+            patch.delenv("IPWMETA_DATA", raising=False)
+        return (yield)

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import matplotlib
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
+from installing import Installation, build_release
 from ipwmeta.datasets.sources import SOURCES
 
 THIRD_PARTY = Path(os.environ.get("IPWMETA_THIRD_PARTY") or Path(__file__).parents[2] / "shared").resolve()
@@ -15,8 +17,10 @@ GROUPS = {"data": "Data sets", "reference": "Reference values", "samples": "Real
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
-# Each builds the whole book. Started together, they leave no worker waiting for a build.
-BUILDS = ("test_book.py", "test_install.py")
+# The order in which the workers are given work. One begins with the real book's build, and whatever else
+# waits for that build comes late. Short files come last, so that the workers finish together.
+FIRST = ("test_book.py", "test_install.py")
+AFTER_THE_BUILD = {"book_server", "book_site", "reader"}
 
 
 def pytest_configure(config):
@@ -25,13 +29,23 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Start the long files first, so that the workers finish together."""
+    """Mark the slow tests, and sort the files."""
     for item in items:
         if item.path.parent.name == "browser" or item.path.suffix == ".ipynb":
             item.add_marker("slow")
     slow = {item.path for item in items if item.get_closest_marker("slow")}
-    items.sort(key=lambda item: (item.path.name not in BUILDS, item.path not in slow))
-    items.sort(key=lambda item: item.path not in slow and item.path.parent.name != "widgets")
+    waiting = {item.path for item in items if AFTER_THE_BUILD & set(getattr(item, "fixturenames", ()))}
+
+    def rank(path):
+        if path.name in FIRST:
+            return 0
+        if path.suffix == ".ipynb":
+            return 4
+        if path in slow:
+            return 3 if path in waiting else 1
+        return 2 if path.parent.name == "widgets" else 5
+
+    items.sort(key=lambda item: rank(item.path))
 
 
 def pytest_collection_finish():
@@ -68,6 +82,34 @@ def pyodide_folder():
     if not (folder / "pyodide-lock.json").is_file():
         pytest.skip("Pyodide: needs IPWMETA_PYODIDE to name its folder; see docs/development.md")
     return folder
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory, worker_id):
+    """A function that gives the folder of this name, which `make` fills once for all the workers of a run."""
+    base = tmp_path_factory.getbasetemp()
+
+    def folder_of(name, make):
+        folder = (base if worker_id == "master" else base.parent) / name
+        with FileLock(f"{folder}.lock"):
+            if not (done := Path(f"{folder}.done")).exists():
+                make(folder)
+                done.touch()
+        return folder
+
+    return folder_of
+
+
+@pytest.fixture(scope="session")
+def distributions(once):
+    """The folder of the wheel, the sdist, and the repository from which they were built."""
+    return once("distributions", build_release)
+
+
+@pytest.fixture(scope="session")
+def installed_book(once, distributions):
+    """The wheel, installed with the book extra."""
+    return Installation(once("installed", lambda folder: Installation(folder).install(distributions, "book")))
 
 
 @pytest.fixture(scope="session")

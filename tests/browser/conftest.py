@@ -1,23 +1,27 @@
 """Fixtures that put the book in front of Chromium.
 
-IPWMETA_BOOK_OPTIONS is passed to ipwmeta-book, as in "--only 10-clopidogrel", to spare a full build.
-IPWMETA_PYODIDE names a local Pyodide, which the tests of the static site need.
+The installed wheel builds the real book. If IPWMETA_BOOK_OPTIONS is set, as to "--only 10-clopidogrel", the
+checkout's ipwmeta-book does instead, with those options and in the user's cache.
 """
 
 import os
 import shlex
-import subprocess
+from pathlib import Path
 
 import pytest
-from filelock import FileLock
 
 import explorer_book
 import reading_page
 import turning
 from audit import console_errors
+from installing import run
 from reader import BOOK_COMMAND, DESKTOP, Reader, chromium, find_chromium, hosted, profile, served
 
 OPTIONS = shlex.split(os.environ.get("IPWMETA_BOOK_OPTIONS", ""))
+
+# With no graphics card, the bar's moving meter takes a tenth of the time that a chapter runs for.
+STILL = """document.adoptedStyleSheets.push(new CSSStyleSheet());
+document.adoptedStyleSheets[0].replaceSync("#ipw-live progress { visibility: hidden; }");"""
 
 
 # Not for the session: while Playwright is open, other tests cannot start an event loop.
@@ -30,39 +34,50 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def static_site(pyodide_folder, tmp_path_factory):
-    """A function that builds a static site with the given options, and gives its folder."""
+def static_site(pyodide_folder, once):
+    """A function that builds the static site of this name with the given options, and gives its folder."""
 
-    def build(*options):
-        site = tmp_path_factory.mktemp("host") / "course"
-        subprocess.run([*BOOK_COMMAND, "build", site, "--pyodide", pyodide_folder, *options], check=True)
-        return site
+    def build(name, *options, command=BOOK_COMMAND, **popen):
+        arguments = [*command, "build", "--pyodide", pyodide_folder, *options]
+        return once(name, lambda host: run(*arguments, host / "course", **popen)) / "course"
 
     return build
 
 
 @pytest.fixture(scope="session")
-def book_server():
-    with served(*OPTIONS) as server:
+def book_build(request, once):
+    """The options that name the real book's one build, and how to run the command that makes it."""
+    if OPTIONS:
+        return OPTIONS, {}
+    installed = request.getfixturevalue("installed_book")
+    options = ["--build-dir", once("book", Path.mkdir)]
+    return options, {"command": [installed.book], "cwd": installed.folder, "env": installed.variables}
+
+
+@pytest.fixture(scope="session")
+def book_server(book_build):
+    options, how = book_build
+    with served(*options, **how) as server:
         yield server
 
 
 @pytest.fixture(scope="session")
-def book_site(static_site):
-    with hosted(static_site(*OPTIONS)) as server:
+def book_site(static_site, book_build):
+    options, how = book_build
+    with hosted(static_site("book-site", *options, **how)) as server:
         yield server
 
 
 @pytest.fixture(scope="session")
-def toy_options(tmp_path_factory, worker_id):
-    """The options that name the toy book. The workers of one run share its build."""
-    base = tmp_path_factory.getbasetemp()
-    folder = (base if worker_id == "master" else base.parent) / "toy"
-    with FileLock(f"{folder}.lock"):
-        if not folder.exists():
-            explorer_book.write_book(folder / "source")
-            reading_page.add_to(folder / "source")
-            turning.add_page(folder / "source")
+def toy_options(once):
+    """The options that name the toy book and its one build."""
+
+    def write(folder):
+        explorer_book.write_book(folder / "source")
+        reading_page.add_to(folder / "source")
+        turning.add_page(folder / "source")
+
+    folder = once("toy", write)
     return ["--source", folder / "source", "--build-dir", folder / "build"]
 
 
@@ -74,7 +89,7 @@ def toy_server(toy_options):
 
 @pytest.fixture(scope="session")
 def toy_site(static_site, toy_options):
-    with hosted(static_site(*toy_options)) as server:
+    with hosted(static_site("toy-site", *toy_options)) as server:
         yield server
 
 
@@ -105,6 +120,7 @@ def new_reader(browser):
 def _one_tab(request, browser):
     reader = Reader(browser, request.getfixturevalue(f"book_{request.param}"))
     reader.logged = console_errors(reader.page)
+    reader.page.add_init_script(STILL)
     yield reader
     reader.close()
 
@@ -125,6 +141,16 @@ def toy(request):
     return request.getfixturevalue(f"toy_{request.param}")
 
 
+@pytest.fixture(scope="module")
+def _toy_tab(browser, toy):
+    reader = Reader(browser, toy)
+    yield reader
+    reader.close()
+
+
 @pytest.fixture
-def toy_reader(toy, new_reader):
-    return new_reader(toy)
+def tab(_toy_tab):
+    """A reader of the toy book, on each back end. A module's tests share the tab, and so its Python."""
+    _toy_tab.problems.clear()
+    yield _toy_tab
+    assert not _toy_tab.problems

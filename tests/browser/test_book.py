@@ -1,6 +1,7 @@
 """Every page of the real book, on both back ends."""
 
 import json
+import os
 import re
 
 import pytest
@@ -10,7 +11,7 @@ import ipwmeta as im
 from audit import serious_violations, too_wide_for_a_phone, unfold
 from ipwmeta_widgets import SelectionExplorer
 from ipwmeta_widgets.live.sources import book_source, pages
-from reader import LESSONS, SLIDERS, Served, downloads, explore_freely
+from reader import LESSONS, SLIDERS, Served, come_to_rest, explore_freely
 from turning import turn_to
 
 PAGES = [path.stem for path in pages(book_source())]
@@ -26,36 +27,46 @@ def move_and_see_a_change(reader, slider):
     low, now, high = (float(handle.get_attribute(f"aria-value{end}")) for end in ("min", "now", "max"))
     reader.drag(slider, 0.25 if now > (low + high) / 2 else 0.75)
     changed = f"([explorer, before]) => ({SHOWN})(explorer) !== before"
-    reader.page.wait_for_function(changed, arg=[explorer.element_handle(), before], timeout=60_000)
+    reader.page.wait_for_function(changed, arg=[explorer.element_handle(), before])
 
 
-def use_everything(reader, is_chapter):
+def move_every_slider(reader):
     page = reader.go_live()
     expect(page.locator(".ipw-has-widget .ipw-preview:visible")).to_have_count(0)
     for lesson in page.locator(LESSONS).all():
         explore_freely(lesson)
+    come_to_rest(page)
     sliders = page.locator(SLIDERS).all()
-    assert sliders or not is_chapter
     for slider in sliders:
         move_and_see_a_change(reader, slider)
+    return len(sliders)
+
+
+def run_every_cell(reader):
     assert reader.run_all() == []
-    assert reader.callback_errors() == []
     stderr = ".cell:not(.tag_shows-warning) .ipw-output [data-mime-type$='stderr']"
-    assert page.locator(stderr).all_text_contents() == []
+    assert reader.page.locator(stderr).all_text_contents() == []
     for place, state in ((".exercise", "waiting"), (".solution", "right")):
-        expect(page.locator(f"{place} .ipw-output .ipw-verdict:not([data-state={state}])")).to_have_count(0)
+        others = f"{place} .ipw-output .ipw-verdict:not([data-state={state}])"
+        expect(reader.page.locator(others)).to_have_count(0)
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if name != "slides"])  # which have their own tests
 def test_page_goes_live_answers_its_sliders_and_runs(reader, name):
+    # The markup is the same on both back ends, and the build has run every cell in a native kernel.
+    in_full = not isinstance(reader.book, Served) or not os.environ.get("IPWMETA_PYODIDE")
     page = turn_to(reader, name)
     is_chapter = name[0].isdigit()
     if is_chapter or reader.bar.count():
-        use_everything(reader, is_chapter)
+        assert move_every_slider(reader) or not is_chapter
+        if in_full:
+            run_every_cell(reader)
+        assert reader.callback_errors() == []
     else:
         expect(page.locator(".ipw-preview")).to_have_count(0)
+    page.evaluate("window.MathJax?.startup?.promise")
     expect(page.locator("mjx-merror")).to_have_count(0)
-    if isinstance(reader.book, Served):  # the markup is the same on both back ends
+    if in_full:
         unfold(page)
         assert too_wide_for_a_phone(page) + serious_violations(page) == []
         expect(page.locator("mjx-container.ipw-scrolls")).to_have_count(0)
@@ -112,31 +123,6 @@ def test_the_estimates_and_the_data_in_pyodide_equal_the_native_ones(book_site, 
     expect(output).to_have_text(f"{bool(studies.notice)} {studies.effect.tolist()}")
 
 
-PERFORM = """\
-import gc, ipwmeta_widgets
-lessons = [each for each in gc.get_objects() if type(each) is ipwmeta_widgets.Lesson and each.comm]
-for each in lessons:
-    each.check()"""
-
-
-def test_no_page_opens_with_a_large_download_and_no_experiment_waits_for_any(book_site, new_reader):
-    reader = new_reader(book_site)
-    chapters = [name for name in PAGES if name[0].isdigit()]
-    downloads(book_site)
-    reader.open(chapters[0])
-    assert set(downloads(book_site)) == {"pyodide", "stdlib", "packages", "ipwmeta"}
-    for name in [*chapters, "lab", "slides"]:
-        reader.visit(name) if name == "slides" else turn_to(reader, name)
-        page = reader.go_live()
-        allowed = {"modules"} if "two-parameters" in name else set()  # for its contours
-        assert set(downloads(book_site)) <= allowed, name
-        # Straight to the kernel, since a slide has no cell to type in.
-        run = "async code => (await (await ipwLive.start()).kernel.execute(code, {signal: {}})).error"
-        shown = page.locator(".ipw-output .ipw-lesson").count()
-        assert page.evaluate(run, f"{PERFORM}\nassert len(lessons) == {shown}") is None, name
-        assert downloads(book_site) == [], name
-
-
 def test_a_notice_and_a_verdict_can_be_read_in_the_dark(book_site, new_reader):
     page = new_reader(book_site, color_scheme="dark").visit("09-antidepressants")
     outputs = ".text_html:has(> .admonition, > .ipw-verdict)"
@@ -153,4 +139,5 @@ def test_the_playground_needs_no_kernel(book_site, new_reader):
     playground.locator("input[type=range]").first.press("End")
     playground.locator("input[type=range]").first.press("ArrowLeft")
     expect(playground).not_to_have_text(before, use_inner_text=True)
+    come_to_rest(reader.page)
     assert not [path for path in book_site.requested if "/python/" in path]

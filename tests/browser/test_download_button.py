@@ -13,14 +13,14 @@ ON_THE_PAGE = re.compile(r'class="(?:caption-number">((?:Fig\.|Exercise) [\d.]+)
 IN_THE_NOTEBOOK = re.compile(r"(?:\*\*|### )((?:Fig\.|Exercise) [\d.]+)|\\tag\{([\d.]+)\}")
 
 
-def test_the_button_gives_a_plain_notebook_and_the_package(toy_reader):
+def test_the_button_gives_a_plain_notebook_and_the_package(tab):
     def download(name):
         page.get_by_role("button", name="Download this page").hover()
         with page.expect_download() as event:
             page.locator(f".btn-download-{name}-button").click()
         return event.value
 
-    page = toy_reader.visit("toy")
+    page = tab.visit("toy")
     notebook = download("source")
     text = prose(json.loads(notebook.path().read_bytes()))
     assert notebook.suggested_filename == "toy.ipynb"

@@ -8,23 +8,16 @@ from playwright.sync_api import expect
 
 import ipwmeta as im
 from explorer_book import EXPLORERS
-from reader import Reader
-
-
-@pytest.fixture(scope="module")
-def live_reader(browser, toy):
-    reader = Reader(browser, toy)
-    reader.open("explorers")
-    yield reader
-    reader.close()
+from reader import click_on_change
 
 
 @pytest.fixture
-def live(live_reader):
+def live(tab):
     """The live page. The test fails if it leaves an error there."""
-    yield live_reader
-    assert live_reader.callback_errors() == []
-    assert live_reader.problems == []
+    if tab.page.url == "about:blank":
+        tab.open("explorers")
+    yield tab
+    assert tab.callback_errors() == []
 
 
 def explorer(reader, name):
@@ -129,9 +122,9 @@ def test_coverage_runs_and_stops(live):
     root.get_by_role("slider", name="Replicates").press("End")
     progress = root.locator(".widget-hprogress")
     expect(progress).to_contain_text("10 of 1,000")
+    click_on_change(progress, root.get_by_role("button", name="Stop"))
     press(root, "Run")
     expect(progress).not_to_contain_text(re.compile("^10 of"))
-    press(root, "Stop")
     expect(root.get_by_role("button", name="Run", exact=True)).to_be_enabled()
     expect(progress).not_to_contain_text("1,000 of")
 

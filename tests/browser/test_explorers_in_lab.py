@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 import ipwmeta as im
 import lab
+from reader import click_on_change
 
 CELLS = [
     "import ipwmeta_widgets as iw",
@@ -45,8 +46,8 @@ def test_explorers_work_in_jupyterlab(notebook):
     assert "invert" in image.locator(".ipw-marks").evaluate("image => getComputedStyle(image).filter")
 
     progress, run = coverage.locator(".widget-hprogress"), coverage.get_by_role("button", name="Run")
+    click_on_change(progress, coverage.get_by_role("button", name="Stop"))
     run.click()
     expect(coverage.locator(".ipw-sentence")).not_to_contain_text("In 10 replicates")
-    coverage.get_by_role("button", name="Stop").click()
     expect(run).to_be_enabled()
     expect(progress).not_to_contain_text("1,000 of")

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import crowded
 from explorer_book import EXPLORERS
-from reader import Reader
+from reader import Reader, come_to_rest
 
 LAPTOP, PROJECTOR = (1366, 768), (1920, 1080)
 SHOW = """
@@ -81,7 +81,7 @@ def reader(loaded):
 
 def resize(page, size):
     page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
-    page.evaluate(SETTLED)
+    come_to_rest(page)
 
 
 def roots(reader):
@@ -91,7 +91,7 @@ def roots(reader):
 def present(root):
     root.get_by_role("button", name="Present").click()
     root.page.wait_for_function("document.querySelector('.ipw-presenting:is(:fullscreen, :popover-open)')")
-    root.page.evaluate(SETTLED)
+    come_to_rest(root.page)
 
 
 def test_every_explorer_is_among_the_crowded():
@@ -176,7 +176,7 @@ def test_present_takes_the_lesson_drags_truly_and_gives_the_page_back(reader, re
     page.keyboard.press("Escape") if refused else root.get_by_role("button", name="Exit").click()
     expect(page.locator(".ipw-presenting, :fullscreen, .bd-article [inert]")).to_have_count(0)
     expect(root.get_by_role("button", name="Present")).to_be_focused()
-    page.evaluate(SETTLED)
+    come_to_rest(page)
     after = lesson.bounding_box()
     assert (after["y"], after["width"]) == (before["y"], before["width"])
 
@@ -193,6 +193,6 @@ def test_live_marks_lie_over_their_background(reader):
 def test_the_large_layout_fills_its_parent(reader):
     root = roots(reader)[0]
     root.evaluate("root => (root.parentElement.style.height = '600px', root.classList.add('ipw-large'))")
-    reader.page.evaluate(SETTLED)
+    come_to_rest(reader.page)
     assert root.evaluate("root => root.offsetHeight === 600 && root.scrollHeight <= root.clientHeight")
     root.evaluate("root => (root.parentElement.style.height = '', root.classList.remove('ipw-large'))")

@@ -1,6 +1,7 @@
 """``ipwmeta-book serve``: who may use it, and how it starts and stops."""
 
 import socket
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -11,8 +12,12 @@ from reader import served
 
 
 def kernels(server):
-    children = psutil.Process(server.process.pid).children(recursive=True)
-    return [child for child in children if "ipykernel_launcher" in child.cmdline()]
+    found = []
+    for child in psutil.Process(server.process.pid).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):  # an earlier test's kernel may be stopping
+            if "ipykernel_launcher" in child.cmdline():
+                found.append(child)
+    return found
 
 
 def api(server):

@@ -102,7 +102,7 @@ def test_every_slide_fits_when_all_is_shown_and_passes_axe(live):
         for option in slide.locator(".ipw-option > button").all():
             option.dispatch_event("click")
             expect(option).to_have_attribute("aria-expanded", "true")
-        page.wait_for_function(f"!({OVERFLOWING})().length", timeout=30_000)  # once the panels are packed
+        page.wait_for_function(f"!({OVERFLOWING})().length")  # once the panels are packed
         faults += serious_violations(page, f"#{name}")
     assert faults == []
 

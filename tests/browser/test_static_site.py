@@ -14,7 +14,7 @@ import ipwmeta as im
 from explorer_book import EXPLORERS
 from ipwmeta.methods import METHODS
 from ipwmeta_widgets.live.downloads import pyodide
-from reader import BOOK_COMMAND, downloads, hosted
+from reader import BOOK_COMMAND, Reader, downloads, held_back, hosted
 
 TABLE = "import pandas\nprint(pandas.Series([1, 2, 3]).sum())"
 MOVE = """\
@@ -65,8 +65,9 @@ def test_python_is_downloaded_when_asked_as_needed_and_once(site, new_reader):
     assert not [path for path in site.requested if "/python/" in path or "thebe-core" in path]
     promised = int(reader.bar.inner_text().split(" MB")[0].split()[-1])
 
-    page.locator(".ipw-preview").click()
-    expect(reader.bar.locator("progress")).to_be_visible()
+    with held_back(reader.context, "**/python/packages-*"):
+        page.locator(".ipw-preview").click()
+        expect(reader.bar.locator("progress")).to_be_visible()
     reader.wait_until_live()
     files = [file_at(site, path) for path in site.requested[before:]]
     started = sum(path.stat().st_size for path in files if path.is_file())
@@ -109,66 +110,41 @@ def test_no_control_waits_for_a_download_and_a_figure_waits_for_one(site, new_re
 
 
 @pytest.mark.parametrize(
-    ("module", "expression"),
+    ("module", "expression", "fails_first"),
     [
-        ("special", "ellip_harm(5, 8, 2, 2, 2.5)"),
-        ("optimize", "leastsq(lambda x: [x[0] - 2, x[0] - 4], [0.0])[0][0]"),
-        ("linalg", "eigvalsh([[2, 1], [1, 2]])[1]"),
+        ("special", "ellip_harm(5, 8, 2, 2, 2.5)", False),
+        ("optimize", "leastsq(lambda x: [x[0] - 2, x[0] - 4], [0.0])[0][0]", True),
+        ("linalg", "eigvalsh([[2, 1], [1, 2]])[1]", False),
     ],
 )
-def test_openblas_comes_with_its_first_use(site, new_reader, module, expression):
+def test_openblas_comes_with_first_use_or_a_retry(site, new_reader, module, expression, fails_first):
     reader = new_reader(site)
     reader.open("toy")
     assert "openblas" not in downloads(site)
-    printed = reader.run(f"import scipy.{module}\nprint(float(scipy.{module}.{expression}))")
+    code = f"import scipy.{module}\nprint(float(scipy.{module}.{expression}))"
+    if fails_first:
+        site.refused.append("openblas")
+        expect(reader.run(code)).to_contain_text("Could not download")
+        site.refused.clear()
+        downloads(site)
+    printed = reader.run(code)
+    expect(printed).not_to_contain_text("Could not download")
     native = eval(expression, vars(import_module(f"scipy.{module}")))
     assert float(printed.inner_text()) == pytest.approx(native, rel=1e-7)  # leastsq stops at 1.5e-8
     assert downloads(site).count("openblas") == 1
 
 
-def test_a_failed_download_of_openblas_can_be_tried_again(site, new_reader):
-    reader = new_reader(site)
+@pytest.fixture(scope="module")
+def coder(browser, toy_site):
+    """A reader with Python running, for the tests that do not ask what is downloaded when."""
+    reader = Reader(browser, toy_site)
     reader.open("toy")
-    code = "import scipy.optimize\nprint(round(scipy.optimize.minimize(lambda x: (x[0] - 2) ** 2, [0]).x[0]))"
-    site.refused.append("openblas")
-    expect(reader.run(code)).to_contain_text("Could not download")
-    site.refused.clear()
-    expect(reader.run(code)).to_have_text("2")
+    yield reader
+    reader.close()
+    assert not reader.problems
 
 
-def test_deferred_and_bundled_packages_work(site, new_reader):
-    reader = new_reader(site)
-    reader.open("toy")
-    code = """\
-import io, warnings, jinja2, numpy, openpyxl, scipy.optimize, scipy.special, scipy.linalg, tqdm
-import defusedxml.ElementTree, xlrd
-book, file = openpyxl.Workbook(), io.BytesIO()
-book.active["A1"] = 5
-book.save(file)
-numpy.testing.assert_allclose(scipy.linalg.eigvalsh([[2, 1], [1, 2]]), [1, 3])
-warnings.filterwarnings("ignore", "The occurrence of roundoff")  # in the integral that follows
-numpy.testing.assert_allclose(scipy.special.ellip_normal(5, 8, 0, 1), 4 * numpy.pi)
-root = scipy.optimize.brentq(lambda x: x - 2, 0, 5)
-cell = openpyxl.load_workbook(file).active["A1"]
-assert openpyxl.DEFUSEDXML and defusedxml.ElementTree.fromstring("<a>b</a>").text == "b"
-assert xlrd.inspect_format(content=file.getvalue()) == "xlsx"
-import inspect, matplotlib.figure, pandas, scipy.stats, sqlite3
-assert scipy.stats.qmc.Sobol(2, scramble=False).random(2)[1, 0] == 0.5  # from a file of data
-figure = matplotlib.figure.Figure()
-figure.text(0, 0, r"$\\sum x$", family="STIXGeneral")
-figure.add_subplot().contour([[0, 1], [1, 2]])
-figure.savefig(io.BytesIO(), format="pdf")
-assert pandas.Timestamp("2020-07-01", tz="Europe/London").utcoffset().seconds == 3600
-assert inspect.getsource(numpy.linspace).count("def linspace") == 1
-assert sqlite3.connect(":memory:").execute("select 1").fetchone() == (1,)
-print(cell.value, jinja2.Template("{{ 1 + 2 }}").render(), round(root))"""
-    expect(reader.run(code)).to_have_text("5 3 2")
-    expect(reader.run("%%time\npass")).to_contain_text("Wall time")
-
-
-def test_every_method_gives_the_same_numbers_in_the_browser(site, new_reader):
-    reader = new_reader(site)
-    reader.open("toy")
+def test_every_method_gives_the_same_numbers_in_the_browser(coder):
     studies = im.datasets.clopidogrel()
     with im.quiet():
         fits = {name: METHODS[name].fit(studies) for name in METHODS if name not in ("DL, all trials", "IPW")}
@@ -182,7 +158,36 @@ with im.quiet():
         fit = METHODS[name].fit(im.datasets.clopidogrel())
         numpy.testing.assert_allclose((fit.mu, *fit.confidence_interval()), numbers, atol=1e-5, err_msg=name)
 print("all agree")"""
-    expect(reader.run(code)).to_have_text("all agree")
+    expect(coder.run(code)).to_have_text("all agree")
+
+
+def test_deferred_and_bundled_packages_work(coder):
+    code = """\
+import io, warnings, jinja2, numpy, openpyxl, scipy.optimize, scipy.special, scipy.linalg, tqdm
+import defusedxml.ElementTree, xlrd
+book, file = openpyxl.Workbook(), io.BytesIO()
+book.active["A1"] = 5
+book.save(file)
+numpy.testing.assert_allclose(scipy.linalg.eigvalsh([[2, 1], [1, 2]]), [1, 3])
+warnings.filterwarnings("ignore", "The occurrence of roundoff")  # in the integral that follows
+numpy.testing.assert_allclose(scipy.special.ellip_normal(5, 8, 0, 1), 4 * numpy.pi)
+root = scipy.optimize.brentq(lambda x: x - 2, 0, 5)
+assert round(scipy.optimize.minimize(lambda x: (x[0] - 2) ** 2, [0]).x[0]) == 2
+cell = openpyxl.load_workbook(file).active["A1"]
+assert openpyxl.DEFUSEDXML and defusedxml.ElementTree.fromstring("<a>b</a>").text == "b"
+assert xlrd.inspect_format(content=file.getvalue()) == "xlsx"
+import inspect, matplotlib.figure, pandas, scipy.stats, sqlite3
+assert scipy.stats.qmc.Sobol(2, scramble=False).random(2)[1, 0] == 0.5  # from a file of data
+figure = matplotlib.figure.Figure()
+figure.text(0, 0, r"$\\sum x$", family="STIXGeneral")
+figure.add_subplot().contour([[0, 1], [1, 2]])
+figure.savefig(io.BytesIO(), format="pdf")
+assert pandas.Timestamp("2020-07-01", tz="Europe/London").utcoffset().seconds == 3600
+assert inspect.getsource(numpy.linspace).count("def linspace") == 1
+assert sqlite3.connect(":memory:").execute("select 1").fetchone() == (1,)
+print(cell.value, jinja2.Template("{{ 1 + 2 }}").render(), round(root))"""
+    expect(coder.run(code)).to_have_text("5 3 2")
+    expect(coder.run("%%time\npass")).to_contain_text("Wall time")
 
 
 def test_a_failed_or_damaged_download_says_which_and_can_be_retried(site, new_reader):

@@ -1,4 +1,4 @@
-"""An experiment and an exercise of a real chapter, as a student meets them."""
+"""The real chapters' experiments and exercises, as a student meets them."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,9 @@ from playwright.sync_api import expect
 
 import ipwmeta as im
 from audit import serious_violations
-from reader import Reader
+from ipwmeta_widgets.live.sources import book_source, pages
+from reader import Reader, come_to_rest, downloads
+from turning import turn_to
 
 CHAPTER = "04-selection-functions"
 LINK = "experiment-get-the-direction-wrong"
@@ -41,6 +43,7 @@ def test_a_link_opens_an_experiment_which_asks_moves_and_explains(student):
     expect(lesson.locator(".ipw-explanation")).to_contain_text("As you predicted")
     for part in (".ipw-explanation", ".ipw-sentence"):
         expect(lesson.locator(part)).to_contain_text(ratio)
+    come_to_rest(student.page)
     assert lesson.bounding_box()["height"] <= 720
     assert serious_violations(student.page, ".ipw-output .ipw-lesson") == []
 
@@ -74,6 +77,7 @@ def test_a_reader_who_has_read_on_keeps_their_place_when_the_lesson_goes_live(bo
     heading.evaluate("node => node.scrollIntoView({block: 'center', behavior: 'instant'})")
     reader.go_live()
     expect(reader.page.locator(".ipw-output .ipw-name")).to_contain_text("Experiment 2")
+    come_to_rest(reader.page)
     expect(heading).to_be_in_viewport()
 
 
@@ -88,3 +92,28 @@ def test_experiments_can_be_read_and_found_before_python_starts(book_site, new_r
     assert reader.wait_for("waiting", "live") == "waiting"
     page.goto(f"{book_site.root}search.html?q=rare+survivors")  # words that only the explanation has
     expect(page.locator(f"#search-results a[href*='{CHAPTER}']").first).to_be_visible()
+
+
+PERFORM = """\
+import gc, ipwmeta_widgets
+lessons = [each for each in gc.get_objects() if type(each) is ipwmeta_widgets.Lesson and each.comm]
+for each in lessons:
+    each.check()"""
+
+
+def test_no_page_opens_with_a_large_download_and_no_experiment_waits_for_any(book_site, new_reader):
+    reader = new_reader(book_site)
+    chapters = [path.stem for path in pages(book_source()) if path.stem[0].isdigit()]
+    downloads(book_site)
+    reader.open(chapters[0])
+    assert set(downloads(book_site)) == {"pyodide", "stdlib", "packages", "ipwmeta"}
+    for name in [*chapters, "lab", "slides"]:
+        reader.visit(name) if name == "slides" else turn_to(reader, name)
+        page = reader.go_live()
+        allowed = {"modules"} if "two-parameters" in name else set()  # for its contours
+        assert set(downloads(book_site)) <= allowed, name
+        # Straight to the kernel, since a slide has no cell to type in.
+        run = "async code => (await (await ipwLive.start()).kernel.execute(code, {signal: {}})).error"
+        shown = page.locator(".ipw-output .ipw-lesson").count()
+        assert page.evaluate(run, f"{PERFORM}\nassert len(lessons) == {shown}") is None, name
+        assert downloads(book_site) == [], name

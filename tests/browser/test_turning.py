@@ -6,8 +6,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from reader import Reader
-from turning import WATCH, follow, swapping, turn_to
+from reader import come_to_rest, held_back
+from turning import WATCH, follow, live, swapping, turn_to
 
 # Nothing resets a module, so a mark on one tells whether Python is still the same.
 MARK, MARKED = "import json; json.marked = True", "import json; hasattr(json, 'marked')"
@@ -50,43 +50,34 @@ assert not [each for each in gc.get_objects() if type(each) in (ipywidgets.FileU
 print("tidy")"""
 
 COUNT = """\
-import asyncio, gc, json, ipywidgets
+import asyncio, gc, json, sys, ipywidgets
 counts = []
-for _ in range(5):  # a message that the kernel is still sending holds some dozens of objects
-    await asyncio.sleep(0.1)
+while len(counts) < 3 or len(set(counts[-3:])) > 1:  # a message on its way holds some dozens of objects
+    sys.stdout.flush()  # which returns once the kernel has sent what it had queued
+    await asyncio.sleep(0)
     gc.collect()
     counts.append(len(gc.get_objects()))
 print(json.dumps([min(counts), sum(ipywidgets.Widget in type(each).__mro__ for each in gc.get_objects())]))"""
 
-
-@pytest.fixture(scope="module")
-def shared(browser, toy):
-    reader = Reader(browser, toy)
-    reader.open("toy")
-    yield reader
-    reader.close()
-
-
-@pytest.fixture
-def tab(shared):
-    """One tab for each back end, with Python running."""
-    shared.problems.clear()
-    yield shared
-    assert not shared.problems
+# Moves the first explorer as soon as it is drawn, and turns the page as soon as it answers. The page does
+# so itself, so that only the order of Python's work decides what has been drawn by then.
+MOVE_AND_LEAVE = """() => new MutationObserver((_, observer) => {
+    const first = document.querySelector(".ipw-cell-2 .ipw-output:not(.ipw-drawing) .ipw-explorer");
+    const handle = first?.querySelector(".noUi-handle");
+    const said = first?.querySelector(".ipw-sentence")?.innerText;
+    if (!handle || !said) return;
+    if (!first.saidBefore) handle.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowRight"}));
+    if (said === (first.saidBefore ??= said)) return;
+    observer.disconnect();
+    window.stateWhenAnswered = document.getElementById("ipw-live").dataset.state;
+    document.querySelector(".bd-docs-nav a[href$='long.html']").click();
+}).observe(document.body, {attributeFilter: ["class"], childList: true, subtree: true})"""
 
 
 @pytest.fixture
 def idle(toy_site, new_reader):
     """A reader who has not started Python."""
     return new_reader(toy_site)
-
-
-def live(reader, name):
-    turn_to(reader, name)
-    # Not `wait_until_live`, whose handle on the bar would keep each page in memory.
-    reader.page.locator("#ipw-live:is([data-state=live], [data-state=failed])").wait_for()
-    assert reader.bar.get_attribute("data-state") == "live", reader.bar.inner_text()
-    return reader.page
 
 
 def printed(reader, code):
@@ -131,15 +122,11 @@ def test_the_explorer_on_screen_is_drawn_first_and_takes_its_previews_links(tab)
 def test_leaving_while_explorers_are_drawn_keeps_python(tab):
     live(tab, "toy")
     printed(tab, MARK)
-    page = turn_to(tab, "explorers")
-    first = page.locator(".ipw-output:not(.ipw-drawing) .ipw-explorer").first
-    before = first.locator(".ipw-sentence").inner_text()
-    first.locator(".noUi-handle").first.press("ArrowRight")
-    expect(first.locator(".ipw-sentence")).not_to_have_text(before, use_inner_text=True)
-    assert (
-        tab.bar.get_attribute("data-state") == "starting"
-    )  # the first has answered before the last is drawn
-    live(tab, "long")
+    tab.page.evaluate(MOVE_AND_LEAVE)
+    follow(tab, "book/explorers.html")
+    expect(tab.page).to_have_title(re.compile("^Long"))
+    assert tab.page.evaluate("window.stateWhenAnswered") == "starting"  # the last was not yet drawn
+    tab.wait_until_live()
     assert printed(tab, MARKED) == "True"
 
 
@@ -154,7 +141,7 @@ def test_memory_does_not_grow_over_twenty_turns(tab):
         models = tab.page.evaluate(
             "async () => Object.keys((await ipwLive.start()).kernel.manager._models).length"
         )
-        tab.page.wait_for_timeout(500)  # for timers that hold a part of the last page
+        come_to_rest(tab.page)  # a timer may hold a part of the last page
         for _ in range(2):
             session.send("HeapProfiler.collectGarbage")
         page = session.send("Memory.getDOMCounters")
@@ -184,8 +171,10 @@ def test_leaving_while_python_starts_does_not_start_it_twice(idle):
     workers = []
     idle.page.on("worker", lambda worker: workers.append(worker))
     idle.visit("toy")
-    idle.press("Start")
-    turn_to(idle, "reference")
+    with held_back(idle.context, "**/python/packages-*"):
+        with idle.page.expect_worker():
+            idle.press("Start")
+        turn_to(idle, "reference")
     page = live(idle, "long")
     expect(page.locator(".widget-slider")).to_have_count(3)
     assert sum("/worker-" in worker.url for worker in workers) == 1  # the others only unzip
@@ -243,6 +232,7 @@ def test_back_forward_reload_and_deep_links_find_their_place(idle):
     page.locator("#pst-page-toc-nav").get_by_role("link", name="Middle").click()
     page.wait_for_function("window.fragment === '#middle'")
     page.wait_for_function("Math.abs(document.getElementById('middle').getBoundingClientRect().top) < 100")
+    come_to_rest(page)
 
     page.evaluate("scrollTo({top: 2500, behavior: 'instant'})")
     turn_to(idle, "reference")

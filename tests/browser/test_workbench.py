@@ -7,9 +7,14 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import trial_files as files
-from reader import upload
+from reader import DESKTOP, upload
+from turning import live
 
-PHONE = {"viewport": {"width": 390, "height": 800}, "color_scheme": "dark"}
+
+def open_bench(tab, *, phone):
+    tab.page.set_viewport_size({"width": 390, "height": 800} if phone else DESKTOP["viewport"])
+    tab.page.emulate_media(color_scheme="dark" if phone else "light")
+    return live(tab, "workbench").locator(".ipw-output .ipw-workbench")
 
 
 def download(bench, label, folder):
@@ -19,10 +24,21 @@ def download(bench, label, folder):
     return path
 
 
-def test_upload_tick_compare_and_download(toy, new_reader, tmp_path):
-    reader = new_reader(toy, **PHONE)
-    page = reader.open("workbench")
-    bench = page.locator(".ipw-output .ipw-workbench")
+def test_the_form_of_result_and_the_arms_are_chosen(tab):
+    bench = open_bench(tab, phone=True)
+    rows = ["Study,T.1,R.1,N.1,T.2,R.2,N.2", "A,Placebo,22,82,Low,12,80", "B,Low,30,210,Placebo,38,205"]
+    upload(bench, "Upload a table", "arms.csv", "\n".join([*rows, "C,Placebo,19,58,High,8,60"]).encode())
+    expect(bench.locator(".ipw-first-rows")).to_contain_text("→ Other arm: events")
+    bench.get_by_label("Treatment", exact=True).select_option(label="Low")
+    expect(bench).to_contain_text("Took 'Low' as the treated arm and 'Placebo' as the control arm.")
+    assert bench.evaluate("node => node.scrollWidth <= node.clientWidth && node.offsetWidth <= innerWidth")
+    bench.get_by_label("Form of result").select_option(label="Means in two arms")
+    expect(bench.get_by_role("alert")).to_contain_text("No column was recognised as the mean")
+    assert tab.callback_errors() == []
+
+
+def test_upload_tick_compare_and_download(tab, tmp_path):
+    bench = open_bench(tab, phone=True)
     assert download(bench, "Download a template", tmp_path).read_text("utf-8-sig").startswith("study,")
 
     label = "<b>$a_1$ and $b$</b>"
@@ -45,18 +61,20 @@ def test_upload_tick_compare_and_download(toy, new_reader, tmp_path):
     upload(bench, "Upload a table", "dose.xlsx", files.workbook(Trials=rows[:-1]))
     expect(bench).to_contain_text("Read 11 published")
     expect(bench.get_by_role("link", name="Download the report")).to_have_count(0)
-    assert reader.callback_errors() == []
+    assert tab.callback_errors() == []
 
+    page = tab.context.new_page()
+    page.set_viewport_size(tab.page.viewport_size)
     page.goto(report.as_uri())
     for text in ("12 published and 2 unpublished", "Excluded by the analyst", label):
         expect(page.locator("body")).to_contain_text(text)
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.close()
 
 
-def test_other_formats_and_the_registrys_rules(toy, new_reader, tmp_path):
-    reader = new_reader(toy)
-    bench = reader.open("workbench").locator(".ipw-output .ipw-workbench")
+def test_other_formats_and_the_registrys_rules(tab, tmp_path):
+    bench = open_bench(tab, phone=False)
     trials = pd.read_csv(io.StringIO(files.numbered_table())).rename(columns=lambda c: c.replace(".", "_"))
     trials.to_stata(tmp_path / "a.dta", write_index=False)
     old_workbook = Path(__file__).parents[1] / "io" / "tables" / "invented.xls"
@@ -80,18 +98,4 @@ def test_other_formats_and_the_registrys_rules(toy, new_reader, tmp_path):
         bench.get_by_label(label).fill(value)
         bench.get_by_label(label).press("Enter")
         expect(bench).to_contain_text(f"{count} included as unpublished")
-    assert reader.callback_errors() == []
-
-
-def test_the_form_of_result_and_the_arms_are_chosen(toy, new_reader):
-    reader = new_reader(toy, **PHONE)
-    bench = reader.open("workbench").locator(".ipw-output .ipw-workbench")
-    rows = ["Study,T.1,R.1,N.1,T.2,R.2,N.2", "A,Placebo,22,82,Low,12,80", "B,Low,30,210,Placebo,38,205"]
-    upload(bench, "Upload a table", "arms.csv", "\n".join([*rows, "C,Placebo,19,58,High,8,60"]).encode())
-    expect(bench.locator(".ipw-first-rows")).to_contain_text("→ Other arm: events")
-    bench.get_by_label("Treatment", exact=True).select_option(label="Low")
-    expect(bench).to_contain_text("Took 'Low' as the treated arm and 'Placebo' as the control arm.")
-    assert bench.evaluate("node => node.scrollWidth <= node.clientWidth && node.offsetWidth <= innerWidth")
-    bench.get_by_label("Form of result").select_option(label="Means in two arms")
-    expect(bench.get_by_role("alert")).to_contain_text("No column was recognised as the mean")
-    assert reader.callback_errors() == []
+    assert tab.callback_errors() == []

@@ -3,6 +3,7 @@
 from functools import cache
 
 from ipwmeta_widgets.live.downloads.npm import NpmPackage, _cached
+from reader import come_to_rest
 
 AXE = NpmPackage(
     "axe-core",
@@ -81,8 +82,5 @@ def too_wide_for_a_phone(page):
     """Narrow the window, and return what is cut off, or scrolls with no sign and no keyboard."""
     page.evaluate("window.MathJax?.startup?.promise")
     page.set_viewport_size(PHONE)
-    for _ in range(10):  # the page marks its boxes after a pause, which a busy machine stretches
-        page.wait_for_timeout(150)
-        if not (faults := page.evaluate(TOO_WIDE)):
-            break
-    return faults
+    come_to_rest(page)
+    return page.evaluate(TOO_WIDE)

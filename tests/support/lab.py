@@ -8,8 +8,7 @@ import secrets
 import socket
 import subprocess
 import sys
-import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import nbformat
 from playwright.sync_api import expect
@@ -17,12 +16,23 @@ from playwright.sync_api import expect
 import toy_book
 import trial_files
 from reader import PATIENCE_MS, upload
+from webdrivers import until
 
 SETTINGS = {
     "@jupyterlab/apputils-extension/notification": {"fetchNews": "false"},
     "@jupyterlab/notebook-extension/tracker": {"windowingMode": "none"},
     "@jupyter-widgets/jupyterlab-manager/plugin": {"saveState": True},
 }
+
+
+def listening(runtime):
+    """Return JupyterLab's port, if it answers. Its file is written before it listens."""
+    for path in runtime.glob("jpserver-*.json"):
+        with suppress(OSError, ValueError):
+            port = json.loads(path.read_bytes())["port"]
+            socket.create_connection(("127.0.0.1", port)).close()
+            return port
+    return None
 
 
 @contextmanager
@@ -33,20 +43,18 @@ def lab_server(folder, *, theme="Light", **variables):
         path = folder / f"config/lab/user-settings/{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(values))
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
     token, runtime = secrets.token_hex(), folder / "runtime"
     variables |= {"JUPYTER_CONFIG_DIR": folder / "config", "JUPYTER_RUNTIME_DIR": runtime}
     variables |= {"JUPYTER_TOKEN": token, "IPYTHONDIR": folder / "ipython"}
     command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
-    command += [f"--port={port}", "--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
+    command += ["--port=0", "--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
     command += ["--LabApp.news_url=", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     environment = os.environ | {name: str(value) for name, value in variables.items()}
     with subprocess.Popen(command, cwd=folder, env=environment) as server:
         try:
-            while not list(runtime.glob("jpserver-*.json")):
-                assert server.poll() is None, "JupyterLab did not start"
-                time.sleep(0.2)
+            until(lambda: server.poll() is not None or listening(runtime), "JupyterLab to start")
+            assert server.poll() is None, "JupyterLab did not start"
+            port = listening(runtime)
             yield lambda name: f"http://127.0.0.1:{port}/lab/tree/{name}?token={token}"
         finally:
             server.terminate()

@@ -29,6 +29,22 @@ FEATURES_OFF = (
     "AimEnabled,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PreconnectToSearch"
 )
 SWITCHES = [NO_NAMES, f"--disable-features={FEATURES_OFF}"]
+# Keeps the page's timers of under a second, by which it puts off laying out. Longer ones are time limits.
+TRACK_TIMERS = """{
+    const [set, clear, pending] = [setTimeout, clearTimeout, (window.pendingTimers = new Set())];
+    window.setTimeout = (action, delay, ...values) => {
+        const id = set(() => (pending.delete(id), action(...values)), delay);
+        if (!(delay >= 1000)) pending.add(id);
+        return id;
+    };
+    window.clearTimeout = (id) => (pending.delete(id), clear(id));
+}"""
+# A change of size is observed in one frame, answered in the next, and may cause one more.
+AT_REST = """state => {
+    const busy = pendingTimers.size || scrollY !== state.top;
+    Object.assign(state, {top: scrollY, frames: busy ? 0 : state.frames + 1});
+    return state.frames > 3;
+}"""
 expect.set_options(timeout=PATIENCE_MS / 3)
 
 
@@ -49,6 +65,32 @@ def profile(browser, folder):
     return browser.browser_type.launch_persistent_context(
         folder, executable_path=find_chromium(), args=SWITCHES, **DESKTOP
     )
+
+
+def come_to_rest(page):
+    """Wait until a `Reader`'s page has done all that it put off, and has stopped scrolling."""
+    page.wait_for_function(AT_REST, arg={"frames": 0})
+
+
+def click_on_change(watched, button):
+    """Have the page click a button at the first change in `watched` that finds it enabled."""
+    click = """(watched, button) => new MutationObserver((_, observer) => {
+        if (button.disabled) return;
+        observer.disconnect();
+        button.click();
+    }).observe(watched, {childList: true, characterData: true, subtree: true})"""
+    watched.evaluate(click, button.element_handle())
+
+
+@contextmanager
+def held_back(context, pattern):
+    """Leave the requests that match unanswered until the block ends."""
+    waiting = []
+    context.route(pattern, lambda route: route.continue_() if waiting is None else waiting.append(route))
+    yield
+    routes, waiting = waiting, None
+    for route in routes:
+        route.continue_()
 
 
 def explore_freely(lesson):
@@ -146,6 +188,7 @@ class Reader:
         self.context.on("response", self._check_response)
         self.context.request.get(book.address)  # takes the token's cookie, if there is one
         self.page = self.context.new_page()
+        self.page.add_init_script(TRACK_TIMERS)
         self.page.on("pageerror", lambda error: self.problems.append(f"script error: {error}"))
         self.bar = self.page.locator("#ipw-live")
 
@@ -175,7 +218,8 @@ class Reader:
         return self.page
 
     def wait_for(self, *states):
-        self.page.wait_for_selector(", ".join(f"#ipw-live[data-state={state}]" for state in states))
+        # Not wait_for_selector, whose handle on the bar would keep each page in memory.
+        self.page.locator(", ".join(f"#ipw-live[data-state={state}]" for state in states)).wait_for()
         return self.bar.get_attribute("data-state")
 
     def wait_until_live(self):

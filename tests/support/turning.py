@@ -38,6 +38,12 @@ def turn_to(reader, name):
     return swapping(page, lambda: follow(reader, f"book/{address(name)}"))
 
 
+def live(reader, name):
+    """Turn to a page, and wait until it is live."""
+    turn_to(reader, name)
+    return reader.go_live()
+
+
 def address(name):
     stem, mark, fragment = name.partition("#")
     return f"{stem}.html{mark}{fragment}"
