@@ -21,4 +21,6 @@ def test_the_themes_names_stand_in_its_own_files_alone():
         if path.suffix in (".py", ".js", ".cjs", ".css", ".html")
     }
     assert all(found[name] for name in ALLOWED)
-    assert {name: names for name, names in found.items() if names and name not in ALLOWED} == {}
+    others = {name: names for name, names in found.items() if names and name not in ALLOWED}
+    # The explorers' list of their hosts' dark modes must work in a book that lacks our extension.
+    assert others == {"ipwmeta_widgets/assets/explorer.css": ["data-theme"]}
