@@ -12,6 +12,7 @@ from ipwmeta.io.draft import Draft
 from ipwmeta.io.trials.columns.choices import can_share
 from ipwmeta.io.trials.forms import FORMS
 from ipwmeta.io.trials.rows.pairing import ALL
+from ipwmeta.measures import MEASURES
 from ipwmeta.notes import plural
 from ipwmeta.report.text_tables import TextTable, trial_table
 from ipwmeta_widgets.core.controls import Choice, Tick, show, styled
@@ -40,6 +41,15 @@ _ARM_LABELS = {"events": "events", "non_events": "non-events", "percent": "%", "
 _ARM_LABELS |= {"mean": "mean", "sd": "SD", "mean_se": "SE of mean", "total": "size", "arm": "name"}
 
 _AUTOMATIC: dict[Any, str] = {"": "Automatic"}
+_RATIOS = [measure for measure in MEASURES.values() if measure.is_ratio]
+_MEASURES = {
+    **{measure.symbol: measure.title.capitalize() for measure in _RATIOS},
+    "Peto OR": "Peto odds ratio",
+    **{measure.name: f"Log {measure.title}" for measure in _RATIOS},
+    **{name: MEASURES[name].title.capitalize() for name in ("RD", "MD", "SMD")},
+    "Fisher z": "Fisher's z",
+    "effect": "Other, as it stands",
+}
 _ALL = {ALL: "All but the control"}
 _OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
     "form": ("Form of result", {name: form.label for name, form in FORMS.items()}),
@@ -49,25 +59,7 @@ _OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
     "subgroup": ("Subgroup", {}),
     "treatment": ("Treatment", {}),
     "control": ("Control", {}),
-    "measure": (
-        "Effect measure",
-        {
-            "OR": "Odds ratio",
-            "RR": "Risk ratio",
-            "HR": "Hazard ratio",
-            "IRR": "Rate ratio",
-            "Peto OR": "Peto odds ratio",
-            "log OR": "Log odds ratio",
-            "log RR": "Log risk ratio",
-            "log HR": "Log hazard ratio",
-            "log IRR": "Log rate ratio",
-            "RD": "Risk difference",
-            "MD": "Mean difference",
-            "SMD": "Standardised mean difference",
-            "Fisher z": "Fisher's z",
-            "effect": "Other, as it stands",
-        },
-    ),
+    "measure": ("Effect measure", _MEASURES),
     "repeats": ("Rows of one trial", {"merge": "Merge them", "keep": "Count each as a trial"}),
     "decimal": ("Decimal mark", {".": "Point: 0.5", ",": "Comma: 0,5"}),
     "ci_level": ("Level of the limits", {0.9: "90%", 0.95: "95%", 0.99: "99%"}),
