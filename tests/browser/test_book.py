@@ -54,7 +54,8 @@ def run_every_cell(reader):
 @pytest.mark.parametrize("name", [name for name in PAGES if name != "slides"])  # which have their own tests
 def test_page_goes_live_answers_its_sliders_and_runs(reader, name):
     # The markup is the same on both back ends, and the build has run every cell in a native kernel.
-    in_full = not isinstance(reader.book, Served) or not os.environ.get("IPWMETA_PYODIDE")
+    has_site = bool(os.environ.get("IPWMETA_PYODIDE"))
+    in_full = name == CLOPIDOGREL or not (has_site and isinstance(reader.book, Served))
     page = turn_to(reader, name)
     is_chapter = name[0].isdigit()
     if is_chapter or reader.bar.count():
