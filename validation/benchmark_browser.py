@@ -132,7 +132,10 @@ def compare_visits(browser, hosts: dict, pages: list[str], repeats: int) -> None
     """
     print("| Page | Code | First visit (MB) | (s) | Second visit (MB) | (s) | Ratio |\n" + "|---" * 7 + "|")
     for name in pages:
-        runs = [[two_visits(browser, host, name) for host in hosts.values()] for _ in range(repeats)]
+        runs = []
+        for turn in range(repeats):
+            order = -1 if turn % 2 else 1  # so that neither site always goes first
+            runs.append([two_visits(browser, host, name) for host in [*hosts.values()][::order]][::order])
         for label, found in zip(hosts, zip(*runs, strict=True), strict=True):
             medians = [f"{statistics.median(column):.2f}" for column in zip(*found, strict=True)]
             ratios = sorted(visit[1] / run[-1][1] for visit, run in zip(found, runs, strict=True))
