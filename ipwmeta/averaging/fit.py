@@ -65,11 +65,11 @@ class ModelAverageFit(Fit):
         return self._review.typical_n if self.registry and self.studies.n is not None else None
 
     def _inferences(self, *_: object) -> dict[str, Inference]:
-        tail = min(below := self.probability_below(), 1 - below)
+        def p_value() -> float:
+            return 2 * min(below := self.probability_below(), 1 - below)
+
         return {
-            "mu": Inference(
-                partial(self._credible, "mu"), lambda: 2 * tail, p_name="posterior tail, doubled"
-            ),
+            "mu": Inference(partial(self._credible, "mu"), p_value, p_name="posterior tail, doubled"),
             "tau2": Inference(partial(self._credible, "tau2")),
         }
 

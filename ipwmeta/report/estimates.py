@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ipwmeta.results import format_number, interval_title
-from ipwmeta.status import Status
+from ipwmeta.status import DOUBTFUL, Status
 from ipwmeta.weighting.interval_names import reader_name
 
 AVERAGE = "Model average"
@@ -50,7 +50,7 @@ class Estimate:
             null=null,
             interval=reader_name(row["interval"]),
             level=level,
-            fit_doubts=tuple(status for status in Status if status.warning and status == row["status"]),
+            fit_doubts=(Status(row["status"]),) if row["status"] in DOUBTFUL else (),
             obstacle=row["note"] if math.isnan(row["estimate"]) else "",
         )
 
