@@ -1,5 +1,6 @@
 """The Sphinx extension that prepares pages to go live. ``_config.yml`` loads it."""
 
+from html import escape
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,10 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from ipwmeta_widgets.live.downloads.npm import copy_scripts
-from ipwmeta_widgets.live.moved import write_signposts
+from ipwmeta_widgets.live.moved import first_name, write_signposts
 from ipwmeta_widgets.live.sources import LIVE
 from ipwmeta_widgets.live.sphinx.citations import register_citation_style
+from ipwmeta_widgets.live.sphinx.slides import is_show
 
 _PARTS = ("download_button", "navigation", "outputs", "parallel", "questions", "slides", "theme", "unlisted")
 _FOR_SCREEN_READERS = {
@@ -28,6 +30,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", _finish_body, priority=600)  # after it has gained its status bar
     app.connect("html-page-context", _drop_unused_scripts, priority=900)
     app.connect("build-finished", _add_files)
+    app.add_js_file("work/store.js")  # not deferred: a lesson's preview reads it as it loads
     for sheet in ("book.css", "live/live.css"):
         app.add_css_file(sheet, priority=900)
     for name in ("enlarge", "folds", "print", "wide"):
@@ -45,7 +48,10 @@ def _configure(app: Sphinx, config: Config) -> None:
 def _finish_body(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Give the page's text the class by which our styles and scripts know it, and mend its roles."""
     if "body" in context:
-        context["body"] = f'<div class="ipw-article">{context["body"]}</div>'
+        # A reader's work is kept under the page's first name, so that it outlasts a move. Slides keep none,
+        # since the next class must start afresh.
+        kept = "" if is_show(tree) else f' data-page="{escape(first_name(page))}"'
+        context["body"] = f'<div class="ipw-article"{kept}>{context["body"]}</div>'
         for written, wanted in _FOR_SCREEN_READERS.items():
             context["body"] = context["body"].replace(written, wanted)
 

@@ -1,6 +1,6 @@
 """Pages that have moved since a release. Their old addresses still lead to them."""
 
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 #: Each page's released name, and its present one. Both are in ``book/``.
 MOVED = {"14-your-review": "17-your-review"}
@@ -27,9 +27,8 @@ def present_name(name: str) -> str:
 
 
 def first_name(page: str) -> str:
-    """Return the name, without its folder, under which a page was first released."""
-    name = PurePosixPath(page).name
-    return next((old for old, new in MOVED.items() if new == name), name)
+    """Return the name, with its folder, under which a page was first released."""
+    return next((f"book/{old}" for old, new in MOVED.items() if f"book/{new}" == page), page)
 
 
 def write_signposts(html: Path, pages: set[str]) -> None:

@@ -42,7 +42,7 @@ def _add_launcher(app: Sphinx, page: str, template: str, context: dict[str, Any]
     cells = describe_cells(json.loads(executed.read_text(encoding="utf-8")))
     if any(cell["widget"] for cell in cells) or 'class="cell_input' in context["body"]:
         data = json.dumps(cells).replace("<", "\\u003c")
-        tag = f'<script type="application/json" id="ipw-cells" data-first-name="{quote(first_name(page))}">'
+        tag = f'<script type="application/json" id="ipw-cells" data-first-name="{quote(Path(first_name(page)).name)}">'
         context["body"] = f"{STATUS_BAR}{context['body']}{tag}{data}</script>"
 
 

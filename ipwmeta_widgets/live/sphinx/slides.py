@@ -48,12 +48,13 @@ def _is_notes(node: nodes.Node) -> bool:
     return isinstance(node, nodes.container) and _MARK in node
 
 
-def _is_show(tree: nodes.document | None) -> bool:
+def is_show(tree: nodes.document | None) -> bool:
+    """Say whether a page is a slide show."""
     return tree is not None and tree.next_node(_is_notes) is not None
 
 
 def _check_slides(app: Sphinx, tree: nodes.document) -> None:
-    if not _is_show(tree):
+    if not is_show(tree):
         return
     sections = list(tree.findall(nodes.section))
     if not sections or any(each.parent is not sections[0] for each in sections[1:]):
@@ -67,7 +68,7 @@ def _check_slides(app: Sphinx, tree: nodes.document) -> None:
 
 def _make_slides(app: Sphinx, tree: nodes.document, page: str) -> None:
     """Wrap the page's opening as a slide, and all slides in a div: in a section they would be one stack."""
-    if not _is_show(tree) or (show := tree.next_node(nodes.section)) is None:
+    if not is_show(tree) or (show := tree.next_node(nodes.section)) is None:
         return
     show.insert(show.first_child_matching_class(nodes.section) or len(show), _html("</section>"))
     show.insert(0, _html('<div class="slides"><section id="opening">'))
@@ -75,4 +76,4 @@ def _make_slides(app: Sphinx, tree: nodes.document, page: str) -> None:
 
 
 def _choose_template(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> str | None:
-    return "slides.html" if _is_show(tree) else None
+    return "slides.html" if is_show(tree) else None

@@ -1,0 +1,139 @@
+// All that is kept for a reader: one store for each course, in localStorage. docs/hosting.md has the format.
+// Each item has a key of its own, so that two tabs never write over each other's. It is no module, so that
+// questions and lessons have it too.
+"use strict";
+{
+  const COURSE = new URL("../../", document.currentScript.src).pathname; // several may share an origin
+  const PREFIX = `ipwmeta:2:${COURSE} `;
+  const FIRST_DRAFTS = `ipwmeta:1:draft:${COURSE}`;
+  const AGREED = `ipwmeta:1:started:${COURSE}_static/live/`;
+  const LARGE_OUTPUT = 10_000; // characters
+
+  const unsaved = new Map(); // what the browser refused, which lasts as long as the tab
+  let trouble; // "blocked", "full", or "trimmed" if outputs had to make room
+
+  const announce = (type) => document.dispatchEvent(new Event(type));
+  const keyOf = (page, kind, name) => PREFIX + JSON.stringify([page ?? null, kind, name]);
+
+  function attempt(action, otherwise) {
+    try {
+      return action();
+    } catch {
+      return otherwise;
+    }
+  }
+
+  function keysUnder(prefix) {
+    const keys = new Set([...attempt(() => Object.keys(localStorage), []), ...unsaved.keys()]);
+    return [...keys].filter((key) => key.startsWith(prefix));
+  }
+
+  function read(key) {
+    return attempt(() => JSON.parse(unsaved.get(key) ?? localStorage.getItem(key)) ?? undefined);
+  }
+
+  // Says whether the browser took it.
+  function write(key, entry) {
+    unsaved.delete(key);
+    if (!entry) return attempt(() => (localStorage.removeItem(key), true), true);
+    const text = JSON.stringify(entry);
+    const [page, kind] = JSON.parse(key.slice(PREFIX.length));
+    for (; page !== null; trouble = "trimmed") {
+      try {
+        localStorage.setItem(key, text);
+        return true;
+      } catch (error) {
+        if (kind === "visit") break; // which is no loss, and not worth a warning
+        const full = error.name === "QuotaExceededError";
+        if (full && dropLargestOutput()) continue;
+        trouble = full ? "full" : "blocked";
+        break;
+      }
+    }
+    unsaved.set(key, text);
+    return false;
+  }
+
+  // A figure can be drawn again, unlike the code that it would crowd out.
+  function dropLargestOutput() {
+    const size = (key) => localStorage.getItem(key)?.length ?? 0;
+    const outputs = items({ kind: "output" }).map(({ page, kind, name }) => keyOf(page, kind, name));
+    const [largest] = outputs.filter((key) => size(key) > LARGE_OUTPUT).sort((a, b) => size(b) - size(a));
+    if (!largest) return false;
+    if (!unsaved.has(largest)) unsaved.set(largest, localStorage.getItem(largest));
+    localStorage.removeItem(largest);
+    return true;
+  }
+
+  // Every item, as {page, kind, name, time, value}, or those of one page or kind.
+  function items(only = {}) {
+    return keysUnder(PREFIX).flatMap((key) => {
+      const [page, kind, name] = attempt(() => [...JSON.parse(key.slice(PREFIX.length))], []);
+      const wanted = typeof page === "string" && page === (only.page ?? page) && kind === (only.kind ?? kind);
+      const entry = wanted && read(key);
+      return entry?.value === undefined ? [] : [{ page, kind, name, time: entry.time, value: entry.value }];
+    });
+  }
+
+  function put({ page, kind, name, time = Date.now(), value }) {
+    const kept = write(keyOf(page, kind, name), value === undefined ? undefined : { time, value });
+    announce("ipw:kept");
+    return kept;
+  }
+
+  // The items of one page. With none named, as for slides, they are only held in memory.
+  function of(page) {
+    const get = (kind, name) => read(keyOf(page, kind, name))?.value;
+    const set = (kind, name, value) =>
+      JSON.stringify(value) === JSON.stringify(get(kind, name)) || put({ page, kind, name, value });
+    return { page, get, set };
+  }
+
+  const here = () => of(document.querySelector(".ipw-article")?.dataset.page);
+
+  // Version 1 kept only edited code, with the page, the cell's place and its source in the key.
+  function migrate() {
+    for (const key of keysUnder(FIRST_DRAFTS)) {
+      const [, page, place, source] = key.slice(FIRST_DRAFTS.length).match(/^(book\/[^:]+?)(?:\.html)?:(\d+):(.*)$/s) ?? [];
+      if (!page) continue; // another course's, in a folder of this one
+      const value = { text: localStorage.getItem(key), source };
+      const name = `released-${place}-${hash(source + value.text)}`;
+      if (put({ page: decodeURIComponent(page), kind: "code", name, value })) localStorage.removeItem(key);
+    }
+  }
+
+  // A short name for a text. It only has to tell one reader's versions apart.
+  function hash(text) {
+    let [low, high] = [0x811c9dc5, 0x01000193];
+    for (let i = 0; i < text.length; i++) {
+      low = Math.imul(low ^ text.charCodeAt(i), 0x01000193);
+      high = Math.imul(high ^ (low >>> 13), 0x5bd1e995);
+    }
+    return (low >>> 0).toString(36) + (high >>> 0).toString(36);
+  }
+
+  function clear() {
+    for (const key of [...keysUnder(PREFIX), ...keysUnder(`${FIRST_DRAFTS}book/`)]) write(key, undefined);
+    trouble = undefined;
+    announce("ipw:work");
+  }
+
+  addEventListener("storage", ({ key }) => (key ?? PREFIX).startsWith(PREFIX) && announce("ipw:work"));
+  addEventListener("pageshow", ({ persisted }) => persisted && announce("ipw:work"));
+  
+
+  // The document hears "ipw:kept" after each change made here, and "ipw:work" after any made elsewhere.
+  window.ipwWork = {
+    get: (kind, name) => here().get(kind, name),
+    set: (kind, name, value) => here().set(kind, name, value),
+    get trouble() {
+      return trouble;
+    },
+    // Whether the reader has agreed to download Python.
+    get agreed() {
+      return attempt(() => localStorage.getItem(AGREED) !== null, false);
+    },
+    agree: () => attempt(() => localStorage.setItem(AGREED, "yes")),
+    here, of, items, put, hash, clear,
+  };
+}
