@@ -13,6 +13,7 @@ from installing import Installation, build_release
 from ipwmeta.datasets.sources import SOURCES
 
 THIRD_PARTY = Path(os.environ.get("IPWMETA_THIRD_PARTY") or Path(__file__).parents[2] / "shared").resolve()
+BROWSER = Path(__file__).with_name("browser")
 GROUPS = {"data": "Data sets", "reference": "Reference values", "samples": "Real exports"}
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -31,7 +32,7 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     """Mark the slow tests, and sort the files."""
     for item in items:
-        if item.path.parent.name == "browser" or item.path.suffix == ".ipynb":
+        if BROWSER in item.path.parents or item.path.suffix == ".ipynb":
             item.add_marker("slow")
     slow = {item.path for item in items if item.get_closest_marker("slow")}
     waiting = {item.path for item in items if AFTER_THE_BUILD & set(getattr(item, "fixturenames", ()))}

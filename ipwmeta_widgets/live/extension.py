@@ -14,7 +14,17 @@ from ipwmeta_widgets.live.sources import LIVE
 from ipwmeta_widgets.live.sphinx.citations import register_citation_style
 from ipwmeta_widgets.live.sphinx.slides import is_show
 
-_PARTS = ("download_button", "navigation", "outputs", "parallel", "questions", "slides", "theme", "unlisted")
+_PARTS = (
+    "download_button",
+    "navigation",
+    "numbers",
+    "outputs",
+    "parallel",
+    "questions",
+    "slides",
+    "theme",
+    "unlisted",
+)
 _FOR_SCREEN_READERS = {
     '<summary aria-label="Toggle hidden content">': "<summary>",  # MyST-NB's hides the cell's own label
     ' role="doc-biblioentry">': ' role="listitem">',  # docutils' is not allowed in the list around it
@@ -31,12 +41,12 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", _drop_unused_scripts, priority=900)
     app.connect("build-finished", _add_files)
     app.add_js_file("work/store.js")  # not deferred: a lesson's preview reads it as it loads
-    for sheet in ("book.css", "live/live.css"):
+    for sheet in ("book.css", "live/live.css", "work/work.css"):
         app.add_css_file(sheet, priority=900)
     for name in ("enlarge", "folds", "print", "wide"):
         app.add_css_file(f"page/{name}.css", priority=950)
         app.add_js_file(f"page/{name}.js", loading_method="defer")
-    return {"env_version": 2, "parallel_read_safe": True, "parallel_write_safe": True}
+    return {"env_version": 3, "parallel_read_safe": True, "parallel_write_safe": True}
 
 
 def _configure(app: Sphinx, config: Config) -> None:
@@ -51,6 +61,7 @@ def _finish_body(app: Sphinx, page: str, template: str, context: dict[str, Any],
         # A reader's work is kept under the page's first name, so that it outlasts a move. Slides keep none,
         # since the next class must start afresh.
         kept = "" if is_show(tree) else f' data-page="{escape(first_name(page))}"'
+        kept += " data-front" * (page == app.config.root_doc)
         context["body"] = f'<div class="ipw-article"{kept}>{context["body"]}</div>'
         for written, wanted in _FOR_SCREEN_READERS.items():
             context["body"] = context["body"].replace(written, wanted)

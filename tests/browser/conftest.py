@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+import course_page
 import explorer_book
 import reading_page
 import turning
@@ -76,6 +77,7 @@ def toy_options(once):
         explorer_book.write_book(folder / "source")
         reading_page.add_to(folder / "source")
         turning.add_page(folder / "source")
+        course_page.add_to(folder / "source")
 
     folder = once("toy", write)
     return ["--source", folder / "source", "--build-dir", folder / "build"]

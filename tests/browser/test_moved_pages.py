@@ -35,8 +35,12 @@ def test_an_old_address_needs_no_script(book_site, new_reader, old, new):
 @each_move
 def test_edits_are_kept_under_the_old_address(book_site, new_reader, old, new):
     page = new_reader(book_site).visit(new)
-    cell = page.locator(".cell:has(> .cell_input):visible").first
-    cell.get_by_role("button", name="Edit").click()
-    cell.locator(".ipw-editor").fill("my_answer = 42")
-    (key,) = page.evaluate("Object.keys(localStorage).filter(key => key.includes(':draft:'))")
-    assert key.startswith(f"ipwmeta:1:draft:/{book_site.folder.name}/book/{old}.html:")
+    name, index, source = page.evaluate(
+        "ipwLive.cells.filter(cell => cell.isOpen).map(cell => [cell.name, cell.index, cell.source])[0]"
+    )
+    key = f"ipwmeta:1:draft:/{book_site.folder.name}/book/{old}.html:{index}:{source}"
+    page.evaluate("key => localStorage.setItem(key, 'my_answer = 42')", key)
+    page.reload()
+    expect(page.locator(f".ipw-cell-{index} .ipw-editor")).to_have_value("my_answer = 42")
+    kept = page.evaluate("ipwWork.items({kind: 'code'}).map(item => [item.page, item.name])")
+    assert kept == [[f"book/{old}", name]]

@@ -34,6 +34,18 @@ def test_names_read_and_written(source, reads, writes):
     assert (cell["reads"], cell["writes"]) == (reads.split(), writes.split())
 
 
+@pytest.mark.parametrize(
+    ("source", "lookups"),
+    [
+        ("def f(x):\n    return x + p", {"f": ["p"]}),
+        ("f = g(lambda x: x + p)", {"f": ["p"]}),
+        ("f = g(p)", {}),
+    ],
+)
+def test_names_that_a_function_looks_up_when_it_is_called(source, lookups):
+    assert describe(source)["lookups"] == lookups
+
+
 def test_calling_into_a_module_does_not_tie_cells_together():
     assert describe("import matplotlib.pyplot as plt", "plt.show()")["writes"] == []
 

@@ -41,6 +41,13 @@ PACKAGES = (
         ("tex-chtml.js", "input/tex/extensions/*", "output/chtml/fonts/woff-v2/*"),
     ),
     NpmPackage(
+        "dompurify",
+        "3.5.1",
+        "9fRTM0QJhaSDzR2y4Ym59AW3J3wvNIsQrFQmDilCsExEA/Daks2t5UXh75tE38PB7v8S2/3+JP1UT89Zo9YvEg==",
+        "dist",
+        ("purify.min.js",),
+    ),
+    NpmPackage(
         "reveal.js",
         "5.2.1",
         "r7//6mIM5p34hFiDMvYfXgyjXqGRta+/psd9YtytsgRlrpRzFv4RbH76TXd2qD+7ZPZEbpBDhdRhJaFgfQ7zNQ==",

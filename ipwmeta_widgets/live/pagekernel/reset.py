@@ -10,12 +10,15 @@ import threading
 import warnings
 from typing import Any
 
+from . import limits, scopes
+
 _start: dict[str, Any] = {}
 
 
-def prepare() -> None:
+def prepare(shell: Any) -> None:
     """Prepare a new kernel for live pages, and note the state that `reset` returns to."""
     os.environ["IPWMETA_PREVIEWS"] = "0"  # the page has them already
+    limits.limit_output(shell)
     _start.update(
         environment=dict(os.environ),
         folder=os.getcwd(),
@@ -36,6 +39,7 @@ def reset(shell: Any) -> None:
     with warnings.catch_warnings(action="ignore"):  # about settings that are deprecated
         _reset_matplotlib()
         _reset_numbers()
+    scopes.close_all(shell)
     _forget_names(shell)
 
 

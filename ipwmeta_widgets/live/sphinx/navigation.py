@@ -5,12 +5,10 @@ import re
 from functools import cache
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 from sphinx.application import Sphinx
 
 from ipwmeta_widgets.live.cells import describe_cells
-from ipwmeta_widgets.live.moved import first_name
 from ipwmeta_widgets.live.sources import digest, library_digest
 from ipwmeta_widgets.live.sphinx import theme
 
@@ -41,9 +39,21 @@ def _add_launcher(app: Sphinx, page: str, template: str, context: dict[str, Any]
         return
     cells = describe_cells(json.loads(executed.read_text(encoding="utf-8")))
     if any(cell["widget"] for cell in cells) or 'class="cell_input' in context["body"]:
+        _name_cells(cells, Path(app.env.doc2path(page)))
         data = json.dumps(cells).replace("<", "\\u003c")
-        tag = f'<script type="application/json" id="ipw-cells" data-first-name="{quote(Path(first_name(page)).name)}">'
+        tag = '<script type="application/json" id="ipw-cells">'
         context["body"] = f"{STATUS_BAR}{context['body']}{tag}{data}</script>"
+
+
+def _name_cells(cells: list[dict[str, Any]], source: Path) -> None:
+    """Give each cell the name under which a reader's work is kept: its id, which outlasts a revision.
+
+    A source with no ids is given random ones when it is executed, so there the cell's place must do.
+    """
+    written = json.loads(source.read_bytes())["cells"] if source.suffix == ".ipynb" else []
+    ids = {index: cell["id"] for index, cell in enumerate(written) if "id" in cell}
+    for cell in cells:
+        cell["name"] = ids.get(cell["index"], f"place-{cell['index']}")
 
 
 def _name_shell(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:

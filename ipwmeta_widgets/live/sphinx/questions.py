@@ -1,8 +1,9 @@
 """The ``{question}`` directive: a multiple-choice question that marks itself, with no kernel."""
 
 import re
+from collections.abc import Iterable
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from string import ascii_uppercase
 from textwrap import dedent, shorten
 from typing import NamedTuple
@@ -13,6 +14,8 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
+from ipwmeta_widgets.live.sources import digest
+
 logger = logging.getLogger(__name__)
 _html = partial(nodes.raw, "", format="html")
 
@@ -22,6 +25,7 @@ _VERDICTS = {True: ("right", "✓", "Right."), False: ("wrong", "✗", "Not this
 
 
 class _Choice(NamedTuple):
+    name: str
     right: bool
     text: list[nodes.Node]
     reason: list[nodes.Node]
@@ -46,7 +50,10 @@ class Question(SphinxDirective):
             opening = shorten(" ".join(lines), 60, placeholder="…")
             logger.warning(f'the question "{opening}" {" and ".join(faults)}', location=self.get_location())
             return []
-        return [_lay_out(self.env.new_serialno("question") + 1, prompt, choices)]
+        names = sorted(choice.name for choice in choices if choice.right)
+        return [
+            _lay_out(self.env.new_serialno("question") + 1, _name(lines[:first] + names), prompt, choices)
+        ]
 
     def _parse(self, lines: list[str], offset: int) -> list[nodes.Node]:
         holder = nodes.container()
@@ -57,7 +64,13 @@ class Question(SphinxDirective):
         mark, text = _BOX.split(lines[0], maxsplit=1)[1:]
         parts = self._parse([text, *dedent("\n".join(lines[1:])).splitlines()], offset)
         reason = parts.pop().children if parts and isinstance(parts[-1], nodes.block_quote) else []
-        return _Choice(mark != " ", parts, reason)
+        words = takewhile(lambda line: not line.lstrip().startswith(">"), [text, *lines[1:]])
+        return _Choice(_name(words), mark != " ", parts, reason)
+
+
+def _name(lines: Iterable[str]) -> str:
+    """Name a text by its words, so that a reader's answer follows a question that moves, but no other."""
+    return digest(" ".join(lines).split())[:10]
 
 
 def _faults(prompt: list[nodes.Node], choices: list[_Choice]) -> list[str]:
@@ -76,11 +89,14 @@ def _faults(prompt: list[nodes.Node], choices: list[_Choice]) -> list[str]:
     return faults
 
 
-def _lay_out(number: int, prompt: list[nodes.Node], choices: list[_Choice]) -> nodes.Element:
+def _lay_out(
+    number: int, lasting_name: str, prompt: list[nodes.Node], choices: list[_Choice]
+) -> nodes.Element:
     """Give each answer a button: arrow keys would choose every radio button that they passed."""
     name = f"question-{number}"
     box = nodes.container(is_div=True, classes=["ipw-question"], ids=[name])
-    box += _html(f'<p class="ipw-question-title">Question {number}</p><div id="{name}-prompt">')
+    box += _html(f'<p class="ipw-question-title">Question {number}</p>')
+    box += _html(f'<div id="{name}-prompt" data-ipw-question="{lasting_name}">')
     box += prompt
     box += _html(f'</div><div role="group" aria-labelledby="{name}-prompt">')
     for letter, choice in zip(ascii_uppercase, choices, strict=False):
@@ -88,7 +104,8 @@ def _lay_out(number: int, prompt: list[nodes.Node], choices: list[_Choice]) -> n
         kind, sign, verdict = _VERDICTS[choice.right]
         box += _html(
             f'<div class="ipw-option"><button type="button" id="{key}" aria-labelledby="{key} {key}-text" '
-            f'aria-expanded="false">{letter}</button><div class="ipw-option-text" id="{key}-text">'
+            f'aria-expanded="false" data-ipw-option="{choice.name}">{letter}</button>'
+            f'<div class="ipw-option-text" id="{key}-text">'
         )
         box += choice.text
         box += _html(

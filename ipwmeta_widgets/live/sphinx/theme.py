@@ -20,7 +20,7 @@ def setup(app: Sphinx) -> None:
     """Add this part to a build."""
     app.add_css_file("live/theme.css", priority=950)
     app.add_js_file("live/theme.js")
-    app.connect("html-page-context", _add_print_menu, priority=600)  # after the theme's own buttons
+    app.connect("html-page-context", _add_buttons, priority=600)  # after the theme's own buttons
 
 
 def offer_downloads(context: dict[str, Any], links: Iterable[tuple[str, str, str, str, str]]) -> None:
@@ -34,7 +34,7 @@ def offer_downloads(context: dict[str, Any], links: Iterable[tuple[str, str, str
             ] + [button for button in group["buttons"] if button["type"] != "link"]
 
 
-def _add_print_menu(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+def _add_buttons(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     if tree is None or "header_buttons" not in context:
         return
     choices = [
@@ -42,4 +42,6 @@ def _add_print_menu(app: Sphinx, page: str, template: str, context: dict[str, An
         for text, answers, tooltip in _PRINT_CHOICES
     ]
     menu = {"type": "group", "label": "print", "icon": "fas fa-print", "tooltip": "Print", "buttons": choices}
-    context["header_buttons"].insert(0, menu)
+    work = {"type": "javascript", "javascript": "ipwShowWork()", "label": "work", "icon": "fas fa-list-check"}
+    work |= {"text": "Your work", "tooltip": "Save your work to a file, open one, or clear it"}
+    context["header_buttons"][:0] = [work, menu]

@@ -1,195 +1,145 @@
-// One code cell in the page: its editor, its buttons and its output.
-import { button, element } from "./dom.js";
-import { keepPlace } from "./place.js";
-import { remembered, remember } from "./storage.js";
+// One code cell: its code as the reader has it, and the output that belongs to that code.
+import { Draft } from "../work/drafts.js";
+import { drawRecords, hasWidget, keptRecords, markOf } from "../work/records.js";
+import { Editor } from "./editor.js";
+import { Note } from "./note.js";
+import { Output } from "./output.js";
 
-const INDENT = "    ";
-const DRAWING_TIME_LIMIT_MS = 5000;
+const isNames = (list) => Array.isArray(list) && list.every((name) => typeof name === "string");
 
 export class Cell {
-  constructor(description, address, run) {
-    Object.assign(this, description); // index, source, reads, writes, widget
+  // `run` is called to run it, `changed` with whether the reader changed its code here,
+  // and `reset` when that is the book's again.
+  constructor(description, work, { run, changed, reset }) {
+    Object.assign(this, description); // index, name, source, widget, reads, writes, lookups, imports
+    this.work = work;
     this.node = document.querySelector(`.ipw-cell-${this.index}`); // none if the cell is removed from the page
-    this.built = this.node?.querySelector(".cell_output");
-    this.input = this.node?.querySelector(".cell_input");
-    this.node?.classList.toggle("ipw-has-widget", this.widget);
-    // The source is in the key, so that a draft is not laid over a cell that has since been rewritten.
-    this.draftKey = `draft:${address}:${this.index}:${this.source}`;
-    if (this.input) this.addTools(() => run(this));
+    if (!this.node) return;
+    this.part = this.node.closest(".exercise, .solution") ?? undefined;
+    this.node.classList.toggle("ipw-has-widget", this.widget);
+    this.output = new Output(this.node, this.widget);
+    this.note = new Note(this.node, () => run(this));
+    const input = this.node.querySelector(".cell_input");
+    this.isOpen = Boolean(input) && !input.closest("details.hide");
+    if (!input) return;
+    this.draft = new Draft(work, "code", this, input, (how) => {
+      if (how !== "typed") this.editor.follow();
+      changed(how !== "loaded");
+    });
+    this.editor = new Editor(input, this.draft, { run: () => run(this), reset: () => (this.reset(), reset(this)) });
   }
 
   get code() {
-    return this.editor?.value ?? this.source;
+    return this.draft?.text ?? this.source;
   }
 
-  namesRead() {
-    if (this.code === this.source) return this.reads;
-    // Any word may be a name, except those that the cell sets for itself.
-    const words = this.code.match(/(?<![.\p{L}\p{N}_])[\p{L}_][\p{L}\p{N}_]*/gu) ?? [];
-    const own = (name) => this.writes.includes(name) && !this.reads.includes(name) && this.assigns(name);
-    return words.filter((name) => !own(name));
+  // Whether it is the one whose mark is an exercise's.
+  get isMarked() {
+    return Boolean(this.part?.matches(".exercise") && this.output.built?.querySelector(".ipw-verdict"));
   }
 
-  // Whether the first line that mentions `name` assigns to it, and does not also use it.
-  assigns(name) {
-    const mention = new RegExp(`(?<![.\\w])${name}\\b`);
-    const line = this.code.split("\n").find((each) => mention.test(each.split("#")[0])) ?? "";
-    const [left, ...right] = line.split(/(?<![-+*/=!<>])=(?!=)/);
-    return right.length > 0 && /^[\w\s,]+$/.test(left) && !mention.test(right.join("="));
+  reset() {
+    this.draft.replace(this.source, "reset");
+    this.editor.close();
+    this.editor.editButton.focus();
   }
 
-  addTools(run) {
-    this.run = run;
-    this.editButton = button("Edit", () => this.edit(this.source).focus());
-    this.runButton = button("Run", run);
-    this.resetButton = button("Reset", () => this.reset());
-    this.resetButton.hidden = true;
-    this.input.append(
-      element("div", { className: "ipw-tools" }, this.editButton, this.resetButton, this.runButton),
-    );
-    const draft = remembered(this.draftKey);
-    if (draft !== null) this.edit(draft);
+  // What Python said of the reader's code when it was last asked, which may be of an earlier version.
+  get described() {
+    const { names } = this.draft.facts;
+    const lists = [names?.reads, names?.writes, names?.lastChanges, ...Object.values(names?.lookups ?? [0])];
+    return lists.every(isNames) ? names : undefined;
   }
 
-  edit(code) {
-    this.editor = element("textarea", {
-      className: "ipw-editor",
-      ariaLabel: "Python code. Shift+Enter runs it. Escape, then Tab, leaves the editor.",
-      spellcheck: false,
-      autocapitalize: "off",
-      wrap: "off",
-      value: code,
-      onkeydown: (event) => this.onKey(event),
-      oninput: () => {
-        this.fitEditor();
-        remember(this.draftKey, this.code === this.source ? null : this.code);
-      },
+  get isDescribed() {
+    return this.described?.of === window.ipwWork.hash(this.code);
+  }
+
+  get isUnfinished() {
+    return this.draft.facts.unfinished === window.ipwWork.hash(this.code);
+  }
+
+  // The names that `code` reads and writes. Until Python has seen it, it is taken to write what any version did.
+  names(code) {
+    const known = code !== this.source && this.described;
+    if (!known) return this;
+    const writes = [...known.writes, ...(known.showsResult ? [] : known.lastChanges)];
+    return { ...known, writes: known.of === window.ipwWork.hash(code) ? writes : [...writes, ...this.writes] };
+  }
+
+  // Keep Python's account of `code`. There is none if it has a syntax error: cells that need it then say so.
+  describe(code, found) {
+    const of = window.ipwWork.hash(code);
+    if (this.described?.of === of) return;
+    const { reads, writes, lookups } = this.names(code);
+    this.draft.note({ names: { ...(found ?? { reads, writes, lookups, lastChanges: [] }), of } });
+  }
+
+  noteRun(code, { unfinished, showsResult }) {
+    const of = window.ipwWork.hash(code);
+    const names = this.described?.of === of && !unfinished ? { ...this.described, showsResult } : this.described;
+    this.draft.note({ names, unfinished: unfinished ? of : undefined });
+  }
+
+  // Show what a run gave, and keep it unless the book has the same.
+  async showRun(output, signature, { asWritten }) {
+    if (!this.node) return output.dispose();
+    const records = keptRecords(output.records);
+    if (!asWritten && !this.widget) this.work.set("output", this.name, { signature, records });
+    await this.output.show({ ...output, records, signature, asWritten, isLive: hasWidget(output.records) });
+  }
+
+  // Say why it cannot run yet, or with nothing that it can.
+  explain(problem, cause, error) {
+    this.problem = problem && { kind: problem, cause: cause.node ?? undefined, code: cause.code, of: cause, error };
+    this.redraw?.();
+  }
+
+  // Show the output that belongs to the present code, or else say that there is none.
+  refresh(flow) {
+    if (!this.node) return;
+    this.redraw = () => this.refresh(flow);
+    const step = flow.step(this);
+    const asWritten = flow.isAsWritten(step);
+    if (!this.widget && this.output.shown?.signature !== step.signature) this.recall(step.signature, asWritten);
+    const { shown, node } = this.output;
+    this.isCurrent = shown ? shown.signature === step.signature : asWritten;
+    this.hasOutput = Boolean(shown ? shown.records.length : node);
+    if (this.problem && this.problem.kind !== "waiting" && this.problem.of.code !== this.problem.code) this.problem = undefined;
+
+    // The book's explorer goes on working, since it shows its own data and none of the edited code.
+    const standsAlone = this.widget && !step.edited && (shown?.asWritten ?? true);
+    const stale = step.edited ? "edited" : standsAlone ? "explorer" : this.hasOutput ? "upstream" : undefined;
+    const apart = flow.passesOverEdits(this) ? "apart" : undefined;
+    const mark = shown && markOf(shown.records);
+    this.note.show(this.problem?.kind ?? (this.isCurrent ? undefined : stale) ?? apart, {
+      cause: this.problem?.cause,
+      error: this.problem?.error,
+      output: this.hasOutput,
+      outdated: !this.isCurrent && !standsAlone,
+      canRun: !this.isCurrent && !this.isOpen && this.problem?.kind !== "waiting",
+      peeking: step.edited && ["wrong", "error"].includes(mark), // which the reader is mending
     });
-    this.fitEditor();
-    this.input.prepend(this.editor);
-    this.showEditing(true);
-    return this.editor;
+    this.isSolved = this.isCurrent && mark === "right";
   }
 
-  fitEditor() {
-    this.editor.rows = this.code.split("\n").length + 1;
-  }
-
-  showEditing(editing) {
-    this.input.classList.toggle("ipw-editing", editing);
-    this.editButton.hidden = editing;
-    this.resetButton.hidden = !editing;
-  }
-
-  onKey(event) {
-    const leaving = this.escaped;
-    this.escaped = event.key === "Escape";
-    event.stopPropagation(); // the theme turns pages on arrow keys
-    if (event.key === "Enter" && (event.shiftKey || event.ctrlKey || event.metaKey)) {
-      this.run();
-    } else if (event.key === "Enter" && !event.isComposing) {
-      const line = this.code.slice(0, this.editor.selectionStart).split("\n").at(-1);
-      // Unlike setting the value, this keeps the browser's undo history.
-      document.execCommand("insertText", false, `\n${line.match(/^ */)[0]}${line.endsWith(":") ? INDENT : ""}`);
-    } else if (event.key === "Tab" && !event.shiftKey && !leaving) {
-      document.execCommand("insertText", false, INDENT);
-    } else {
-      return;
-    }
-    event.preventDefault();
-  }
-
-  // Bring back the book's code and output. If the reader's code has run, undo its effect too.
-  async reset() {
-    this.editor.remove();
-    this.editor = undefined;
-    remember(this.draftKey, null);
-    this.showEditing(false);
-    this.editButton.focus();
-    if (this.ranEdited) await this.run();
-    if (!this.widget) this.showBuilt();
-  }
-
-  setBusy(busy) {
-    if (!this.runButton) return;
-    this.runButton.disabled = busy;
-    this.runButton.textContent = busy ? "Running…" : "Run";
+  // Look for a better output than the one on show: the book's, or the reader's last.
+  recall(signature, asWritten) {
+    if (asWritten) return this.output.showBuilt();
+    const kept = this.work.get("output", this.name);
+    if (typeof kept?.signature !== "string" || (this.output.shown && kept.signature !== signature)) return;
+    const records = keptRecords(kept.records);
+    this.output.show({ attach: (area) => drawRecords(records, area), records, signature: kept.signature });
   }
 
   onPreviewClick(action) {
     // Unfolding an explanation, or following a link, is only reading.
-    this.built?.addEventListener("click", (event) => event.target.closest("details, a") || action());
-  }
-
-  // Replace the output. The old one stays until the new one is drawn, so that the page does not jump.
-  async showOutput({ attach, dispose }) {
-    if (!this.node) return dispose?.();
-    const area = element("div");
-    const node = element("div", { className: "cell_output ipw-output ipw-drawing" }, area);
-    const previous = this.output?.node ?? this.built;
-    if (previous) previous.after(node);
-    else this.node.append(node);
-    const output = (this.drawing = { node, dispose });
-    this.lendIds(true);
-    attach(area);
-    if (this.widget) await widgetDrawn(area);
-    if (this.drawing !== output) return;
-    const preview = this.widget && previous === this.built ? previous?.getBoundingClientRect() : undefined;
-    discard(this.output);
-    [this.output, this.drawing] = [output, undefined];
-    node.classList.remove("ipw-drawing");
-    if (!this.built) return;
-    this.built.hidden = true; // but kept, for printing
-    if (preview) keepPlace(preview, node);
-    node.id = this.built.querySelector("figure[data-ipw-id]")?.dataset.ipwId ?? "";
-    if (!node.id) node.removeAttribute("id");
-    if (this.code === this.source) this.copyDescriptions(node);
-  }
-
-  // Links must find the live output, not the hidden one. A drawing's ids join its parts, so they stay.
-  lendIds(lend) {
-    const [from, to] = lend ? ["id", "data-ipw-id"] : ["data-ipw-id", "id"];
-    for (const node of this.built?.querySelectorAll(`[${from}]:not(svg *, pre)`) ?? []) {
-      node.setAttribute(to, node.getAttribute(from));
-      node.removeAttribute(from);
-    }
-  }
-
-  copyDescriptions(output) {
-    const caption = this.built.querySelector("figure > figcaption");
-    if (caption) output.append(caption.cloneNode(true));
-    const alt = this.built.querySelector("img")?.alt;
-    if (alt) requestAnimationFrame(() => output.querySelector(".jp-RenderedImage img")?.setAttribute("alt", alt));
-  }
-
-  showMessage(text) {
-    return this.showOutput({ attach: (area) => area.append(element("p", { className: "ipw-message" }, text)) });
-  }
-
-  showBuilt() {
-    discard(this.output);
-    discard(this.drawing);
-    this.output = this.drawing = undefined;
-    this.lendIds(false);
-    if (this.built) this.built.hidden = false;
+    this.output.built?.addEventListener("click", (event) => event.target.closest("details, a") || action());
   }
 
   // The kernel has gone. A widget that it drew would look alive and do nothing.
   disconnect() {
-    this.ranEdited = false;
-    this.setBusy(false);
-    if (this.widget || this.output?.node.querySelector(".jupyter-widgets")) this.showBuilt();
+    this.editor?.setBusy(false);
+    if (this.widget || this.output?.shown?.isLive) this.output?.showBuilt();
   }
-}
-
-function discard(output) {
-  output?.dispose?.(); // while it is still in the page, as Jupyter requires
-  output?.node.remove();
-}
-
-async function widgetDrawn(area) {
-  const deadline = performance.now() + DRAWING_TIME_LIMIT_MS;
-  const drawing = () => area.querySelector(".jp-OutputArea-output:empty");
-  do await new Promise((resolve) => setTimeout(resolve, 15));
-  while (drawing() && performance.now() < deadline);
 }

@@ -77,17 +77,15 @@ export async function connect(backend, { signal, progress, notice, fail, callbac
   kernel.iopubMessage.connect((_, { header, parent_header: parent, content }) => {
     if (header.msg_type === "error" && parent.msg_type !== "execute_request") callbackError(describe(content));
   });
-  // On two lines, since IPython loads its magics to see whether a single line is one.
-  const resetModule = `pass\n__import__("importlib").import_module("${backend.pagekernel ?? "pagekernel"}.reset")`;
-  const connected = new Kernel(kernel, manager, resetModule, () => new module.PassiveCellRenderer(path, renderers));
-  const error = await errorOf(connected.request(`${resetModule}.prepare()`, { store_history: false }));
+  const connected = new Kernel(kernel, manager, backend.pagekernel ?? "pagekernel", () => new module.PassiveCellRenderer(path, renderers));
+  const error = await errorOf(connected.call("reset", "prepare"));
   if (error) throw new Error(error);
   return connected;
 }
 
 class Kernel {
-  constructor(connection, manager, resetModule, newRenderer) {
-    Object.assign(this, { connection, manager, resetModule, newRenderer });
+  constructor(connection, manager, pagekernel, newRenderer) {
+    Object.assign(this, { connection, manager, pagekernel, newRenderer });
     this.lastTouched = -Infinity; // when the reader last used a control
     connection.anyMessage.connect((_, { direction, msg }) => {
       if (direction === "send" && msg.header.msg_type === "comm_msg") this.lastTouched = performance.now();
@@ -96,6 +94,30 @@ class Kernel {
 
   request(code, options) {
     return this.connection.requestExecute({ code, stop_on_error: false, allow_stdin: false, ...options });
+  }
+
+  // Call a function of pagekernel with the shell, and with `values`: each true, false, a string or a list of strings.
+  call(module, name, values = {}) {
+    const literal = (value) => ({ true: "True", false: "False" })[JSON.stringify(value)] ?? JSON.stringify(value);
+    const given = Object.entries(values).filter(([, value]) => value !== undefined).map(([key, value]) => `, ${key}=${literal(value)}`);
+    const found = `__import__("importlib").import_module("${this.pagekernel}.${module}").${name}`;
+    // On two lines, since IPython loads its magics to see whether a single line is one.
+    return this.request(`pass\n${found}(__import__("IPython").get_ipython()${given.join("")})`, { store_history: false });
+  }
+
+  // Make later cells run in this namespace. Python answers in order, so there is no need to wait.
+  enter(scope, options) {
+    this.used = true;
+    errorOf(this.call("scopes", "enter", { scope, ...options }));
+  }
+
+  // Resolves to each source's use of names, or to nothing if Python was stopped.
+  async describe(sources, imported) {
+    let found;
+    const future = this.call("scopes", "describe", { sources, imported });
+    future.onIOPub = ({ content }) => (found ??= content.data?.["application/json"]);
+    await errorOf(future);
+    return found;
   }
 
   // Run code for the page that `signal` belongs to. Resolves to its error, if any, and its output.
@@ -108,7 +130,8 @@ class Kernel {
     this.doing = byReader ? "reader" : "book";
     const error = await errorOf(future);
     this.doing = undefined;
-    if (!signal.aborted) return { error, output: { attach: (node) => renderer.attachToDOM(node), dispose } };
+    const attach = (node) => renderer.attachToDOM(node);
+    if (!signal.aborted && error !== STOPPED) return { error, output: { attach, dispose, records: renderer.model.toJSON() } };
     dispose();
     return { error: STOPPED };
   }
@@ -118,7 +141,7 @@ class Kernel {
     if (!this.used) return true;
     this.used = false;
     this.lastTouched = -Infinity;
-    const future = this.request(`${this.resetModule}.reset(__import__("IPython").get_ipython())`, { store_history: false });
+    const future = this.call("reset", "reset");
     const heard = await new Promise((resolve) => {
       setTimeout(resolve, PATIENCE_MS[this.doing ?? "nothing"], false);
       future.onIOPub = () => resolve(true);

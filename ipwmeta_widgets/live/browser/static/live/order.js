@@ -12,8 +12,8 @@ export async function nextToDraw(cells, kernel) {
 }
 
 // How far a cell is from the screen. For one on it, minus the height that shows.
-function distance({ node, built, index }) {
-  const shown = built ?? node;
+function distance({ node, output, index }) {
+  const shown = output?.built ?? node;
   if (isHidden(shown)) {
     // Slides after the present one come first, in their order, and then those before it, backwards.
     const passed = document.querySelector(".slides .present:not(.stack)")?.compareDocumentPosition(node);

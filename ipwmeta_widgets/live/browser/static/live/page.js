@@ -1,24 +1,47 @@
 // Brings a page to life: borrows Python, swaps previews for widgets, and runs cells on request.
 import { Cell } from "./cell.js";
+import { Flow } from "./flow.js";
 import { STOPPED } from "./kernel.js";
 import { nextToDraw } from "./order.js";
+import { goToCell } from "./place.js";
 import * as python from "./python.js";
 import { Runner } from "./runner.js";
 import { StatusBar } from "./status.js";
-import { remembered, remember } from "./storage.js";
 
-const CONSENT = `started:${new URL(".", import.meta.url).pathname}`;
+const store = window.ipwWork;
 
 export class Page {
-  constructor(data) {
+  constructor(data, work) {
+    this.work = work;
     this.bar = new StatusBar(document.getElementById("ipw-live"));
-    // Edits are kept under the page's first address, so that they outlast a move.
-    const address = new URL(`${data.dataset.firstName}.html`, location).pathname;
-    this.cells = JSON.parse(data.textContent).map((each) => new Cell(each, address, (cell) => this.run([cell])));
+    const events = {
+      run: (cell) => this.runWithFollowers(cell),
+      changed: (byReader) => byReader && this.refresh({ mark: true }),
+      reset: () => this.redrawExplorers(),
+    };
+    this.cells = JSON.parse(data.textContent).map((each) => new Cell(each, work, events));
+    this.flow = new Flow(this.cells);
     this.explorers = this.cells.filter((cell) => cell.widget && cell.node);
     this.errors = []; // raised by the controls' callbacks
     this.running = 0;
     for (const cell of this.explorers) cell.onPreviewClick(() => this.start());
+  }
+
+  // Bring every output, and every number in the prose, into line with the code. With `mark`, record what is solved.
+  refresh({ mark = false } = {}) {
+    if (this.left) return;
+    this.flow.update();
+    for (const cell of this.cells) {
+      cell.refresh(this.flow);
+      if (mark && cell.isMarked && (cell.isSolved || this.work.get("exercise", cell.name))) {
+        this.work.set("exercise", cell.name, { done: cell.isSolved });
+      }
+    }
+    const edited = this.cells.some((cell) => cell.code !== cell.source);
+    for (const node of document.querySelectorAll(".ipw-number")) {
+      const { after, reads } = node.dataset;
+      node.classList.toggle("ipw-superseded", edited && this.flow.isAffected(Number(after), reads.split(" ")));
+    }
   }
 
   // Find the back end, and start it unless that means a download which the reader has not asked for.
@@ -30,7 +53,7 @@ export class Page {
     }
     if (this.left) return;
     if (!this.backend) return this.bar.unavailable();
-    const wanted = python.isStarted() || !this.backend.download || (remembered(CONSENT) && this.explorers.length);
+    const wanted = python.isStarted() || !this.backend.download || (store.agreed && this.explorers.length);
     if (wanted) this.start();
     else this.bar.waiting(this.backend.download, () => this.start());
   }
@@ -50,7 +73,7 @@ export class Page {
       this.stop();
       this.bar.failed(error.message ?? String(error), () => this.start());
     });
-    const notice = current((text) => (text ? this.bar.busy(text, () => this.restart()) : this.showLive()));
+    const notice = current((text) => (text ? this.showBusy(text) : this.showLive()));
     const callbackError = current((text) => {
       this.errors.push(text);
       console.error(`A control failed: ${text}`);
@@ -58,8 +81,9 @@ export class Page {
     });
     try {
       const kernel = await python.borrow(this.backend, { progress, notice, fail, callbackError }, signal);
-      if (this.backend.download) remember(CONSENT, "yes");
-      const runner = new Runner(this.cells, kernel, signal);
+      if (this.backend.download) store.agree();
+      const onChange = current(() => this.refresh({ mark: true }));
+      const runner = new Runner(this.flow, kernel, signal, { onRun: (cell) => (this.busyCell = cell), onChange });
       await this.draw(runner, progress);
       signal.throwIfAborted();
       this.live = true;
@@ -86,13 +110,18 @@ export class Page {
 
   showLive() {
     if (!this.live) return;
-    if (this.running) return this.bar.busy("Running…", () => this.restart());
+    if (this.running) return this.showBusy("Running…");
     this.bar.live(this.backend.where, { "Run all": () => this.runAll(), Restart: () => this.restart() });
+  }
+
+  showBusy(text) {
+    const show = () => this.busyCell?.node && goToCell(this.busyCell.node);
+    this.bar.busy(text, { "Show the cell": show, "Stop and restart": () => this.restart() });
   }
 
   // Run cells for the reader, one request after another. Resolves to the errors that they raised.
   async run(cells) {
-    for (const cell of cells) cell.setBusy(true);
+    for (const cell of cells) cell.editor?.setBusy(true);
     const runner = await this.start();
     const attempt = this.attempt;
     const errors = [];
@@ -102,18 +131,36 @@ export class Page {
       for (const cell of cells) {
         const error = await runner.run(cell);
         if (attempt !== this.attempt) return [STOPPED];
-        cell.setBusy(false);
+        cell.editor?.setBusy(false);
         if (error) errors.push(error);
       }
       this.running -= 1;
       this.showLive();
     }
-    for (const cell of cells) cell.setBusy(false);
+    for (const cell of cells) cell.editor?.setBusy(false);
     return runner ? errors : ["Python is not running."];
   }
 
-  runAll() {
-    return this.run(this.cells);
+  // A folded cell after an open one shows the open one's result, and so runs with it.
+  async runWithFollowers(cell) {
+    if ((await this.run([cell])).length) return;
+    const later = this.cells.filter((each) => each.index > cell.index);
+    const end = later.findIndex((each) => each.isOpen);
+    const followers = later.slice(0, end < 0 ? undefined : end).filter((each) => each.part === cell.part && !each.widget);
+    const outdated = followers.filter((each) => each.hasOutput && !each.isCurrent && each.code === each.source);
+    if (outdated.length) await this.run(outdated);
+  }
+
+  // An explorer that is up to date keeps what the reader has done in it.
+  async runAll() {
+    await this.start();
+    return this.run(this.cells.filter((cell) => !(cell.widget && cell.isCurrent && cell.output?.shown)));
+  }
+
+  // Give back the book's own explorers, where the edits that they were drawn with are gone.
+  redrawExplorers() {
+    const outdated = this.explorers.filter((cell) => !cell.isCurrent && this.flow.isAsWritten(this.flow.step(cell)));
+    if (outdated.length) this.run(outdated);
   }
 
   disconnect() {
@@ -122,6 +169,7 @@ export class Page {
     this.live = false;
     this.running = 0;
     for (const cell of this.cells) cell.disconnect();
+    this.refresh();
   }
 
   stop() {
@@ -138,7 +186,7 @@ export class Page {
   leave() {
     this.left = true;
     this.disconnect();
-    for (const cell of this.cells) cell.showBuilt();
+    for (const cell of this.cells) cell.output?.showBuilt();
     python.giveBack();
     delete document.documentElement.dataset.ipwLive;
   }

@@ -23,6 +23,22 @@ export function keepPlace(before, live) {
   else live.querySelector(".ipw-lesson")?.scrollIntoView({ behavior: "instant" });
 }
 
+// `old` is about to give way to `live`. The keyboard goes on from the same control there, or else from its start.
+export function keepFocus(old, live) {
+  const focused = document.activeElement;
+  if (!old?.contains(focused)) return;
+  const same = (node) => node.textContent.trim() === focused.textContent.trim() && node.checkVisibility?.() !== false;
+  const target = [...live.querySelectorAll("button:enabled")].find(same) ?? Object.assign(live, { tabIndex: -1 });
+  target.focus({ preventScroll: true });
+}
+
+export function goToCell(cell) {
+  const input = cell.querySelector(".cell_input");
+  unfold(input ?? cell);
+  cell.scrollIntoView({ block: "center" });
+  (input?.querySelector("textarea") ?? Object.assign(cell, { tabIndex: -1 })).focus({ preventScroll: true });
+}
+
 // Only the browser's own jump sets :target and fires hashchange, as a link within the page does.
 export function goToFragment(hash) {
   if (!hash) return;

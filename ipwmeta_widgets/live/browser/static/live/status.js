@@ -1,12 +1,16 @@
 // The bar that says whether the page is live. Its state is also on <html>, for the style sheet.
 import { button, element } from "./dom.js";
 
+// The second click of a double one would land on whatever has taken the first button's place.
+const buttonsFor = (actions) => Object.entries(actions).map(([label, action]) => button(label, ({ detail }) => detail < 2 && action()));
+
 export class StatusBar {
   constructor(node) {
     this.node = node;
     this.text = node.querySelector(".ipw-live-text");
     this.meter = element("progress", { ariaLabel: "Progress" });
     this.buttons = element("span", { className: "ipw-live-buttons" });
+    node.tabIndex = -1;
     node.append(this.meter, this.buttons);
     this.show("loading", "Looking for Python…");
   }
@@ -17,6 +21,8 @@ export class StatusBar {
     this.text.textContent = text;
     this.meter.hidden = !["starting", "busy"].includes(state);
     this.meter.removeAttribute("value");
+    // The button that was pressed is about to go, and would take the keyboard's focus with it.
+    if (this.buttons.contains(document.activeElement)) this.node.focus({ preventScroll: true });
     this.buttons.replaceChildren(...buttons);
   }
 
@@ -40,13 +46,12 @@ export class StatusBar {
   }
 
   live(where, actions) {
-    const buttons = Object.entries(actions).map(([label, action]) => button(label, action));
-    this.show("live", `Live. Python is running ${where}.`, buttons);
+    this.show("live", `Live. Python is running ${where}.`, buttonsFor(actions));
   }
 
-  busy(text, restart) {
+  busy(text, actions) {
     if (this.node.dataset.state === "starting") this.starting(text);
-    else this.show("busy", text, [button("Stop and restart", restart)]);
+    else this.show("busy", text, buttonsFor(actions));
   }
 
   // Say something that went wrong while the page is still live.

@@ -173,6 +173,7 @@
 
   window.ipwTheme = {
     FOR_SCREEN_READERS: "visually-hidden",
+    OWN_NOTEBOOK: "a.btn-download-source-button",
     SEARCH_FORM: "form.bd-search",
     TABLE_BOX: ".pst-scrollable-table-container",
     TOP_BARS: [".bd-header", ".bd-header-article"],
@@ -183,6 +184,7 @@
       root.dataset.theme = name;
       markScheme(); // now, since printing does not wait for the observer
     },
+    chapterLinks: () => document.querySelectorAll(`${CHAPTERS} a.reference`),
     isKnown, pinAddresses, closeDialogs, replacePage, focusContent, mathsReady, typeset, highlightMatches,
   };
 }

@@ -10,10 +10,11 @@
   const LARGE_OUTPUT = 10_000; // characters
 
   const unsaved = new Map(); // what the browser refused, which lasts as long as the tab
-  let trouble; // "blocked", "full", or "trimmed" if outputs had to make room
+  let refusal; // why it last did so
 
   const announce = (type) => document.dispatchEvent(new Event(type));
   const keyOf = (page, kind, name) => PREFIX + JSON.stringify([page ?? null, kind, name]);
+  const partsOf = (key) => attempt(() => [...JSON.parse(key.slice(PREFIX.length))], []);
 
   function attempt(action, otherwise) {
     try {
@@ -37,38 +38,45 @@
     unsaved.delete(key);
     if (!entry) return attempt(() => (localStorage.removeItem(key), true), true);
     const text = JSON.stringify(entry);
-    const [page, kind] = JSON.parse(key.slice(PREFIX.length));
-    for (; page !== null; trouble = "trimmed") {
+    const [page, kind] = partsOf(key);
+    while (page) {
       try {
         localStorage.setItem(key, text);
         return true;
       } catch (error) {
-        if (kind === "visit") break; // which is no loss, and not worth a warning
-        const full = error.name === "QuotaExceededError";
-        if (full && dropLargestOutput()) continue;
-        trouble = full ? "full" : "blocked";
-        break;
+        refusal = error.name === "QuotaExceededError" ? "full" : "blocked";
+        if (refusal === "blocked" || kind === "visit" || isLargeOutput(key, text) || !dropLargestOutput()) break;
       }
     }
     unsaved.set(key, text);
     return false;
   }
 
+  function isLargeOutput(key, text) {
+    return partsOf(key)[1] === "output" && text?.length > LARGE_OUTPUT;
+  }
+
   // A figure can be drawn again, unlike the code that it would crowd out.
   function dropLargestOutput() {
-    const size = (key) => localStorage.getItem(key)?.length ?? 0;
-    const outputs = items({ kind: "output" }).map(({ page, kind, name }) => keyOf(page, kind, name));
-    const [largest] = outputs.filter((key) => size(key) > LARGE_OUTPUT).sort((a, b) => size(b) - size(a));
-    if (!largest) return false;
-    if (!unsaved.has(largest)) unsaved.set(largest, localStorage.getItem(largest));
-    localStorage.removeItem(largest);
+    const outputs = keysUnder(PREFIX).map((key) => [key, localStorage.getItem(key)]).filter((each) => isLargeOutput(...each));
+    const [key, text] = outputs.sort((a, b) => b[1].length - a[1].length)[0] ?? [];
+    if (!key) return false;
+    if (!unsaved.has(key)) unsaved.set(key, text);
+    localStorage.removeItem(key);
     return true;
+  }
+
+  // "blocked" or "full" if any work is not kept, and "figures" if only large outputs are not.
+  function trouble() {
+    const lost = [...unsaved].filter(([key]) => partsOf(key)[0] && partsOf(key)[1] !== "visit");
+    if (!lost.length) return undefined;
+    return refusal === "full" && lost.every((each) => isLargeOutput(...each)) ? "figures" : refusal;
   }
 
   // Every item, as {page, kind, name, time, value}, or those of one page or kind.
   function items(only = {}) {
     return keysUnder(PREFIX).flatMap((key) => {
-      const [page, kind, name] = attempt(() => [...JSON.parse(key.slice(PREFIX.length))], []);
+      const [page, kind, name] = partsOf(key);
       const wanted = typeof page === "string" && page === (only.page ?? page) && kind === (only.kind ?? kind);
       const entry = wanted && read(key);
       return entry?.value === undefined ? [] : [{ page, kind, name, time: entry.time, value: entry.value }];
@@ -96,7 +104,7 @@
     for (const key of keysUnder(FIRST_DRAFTS)) {
       const [, page, place, source] = key.slice(FIRST_DRAFTS.length).match(/^(book\/[^:]+?)(?:\.html)?:(\d+):(.*)$/s) ?? [];
       if (!page) continue; // another course's, in a folder of this one
-      const value = { text: localStorage.getItem(key), source };
+      const value = { text: localStorage.getItem(key), source, index: Number(place) };
       const name = `released-${place}-${hash(source + value.text)}`;
       if (put({ page: decodeURIComponent(page), kind: "code", name, value })) localStorage.removeItem(key);
     }
@@ -114,26 +122,24 @@
 
   function clear() {
     for (const key of [...keysUnder(PREFIX), ...keysUnder(`${FIRST_DRAFTS}book/`)]) write(key, undefined);
-    trouble = undefined;
     announce("ipw:work");
   }
 
-  addEventListener("storage", ({ key }) => (key ?? PREFIX).startsWith(PREFIX) && announce("ipw:work"));
+  addEventListener("storage", ({ key }) => {
+    if (key === null || key.startsWith(PREFIX)) announce(key && partsOf(key)[1] === "visit" ? "ipw:kept" : "ipw:work");
+  });
   addEventListener("pageshow", ({ persisted }) => persisted && announce("ipw:work"));
-  
+  attempt(migrate);
 
   // The document hears "ipw:kept" after each change made here, and "ipw:work" after any made elsewhere.
   window.ipwWork = {
     get: (kind, name) => here().get(kind, name),
     set: (kind, name, value) => here().set(kind, name, value),
-    get trouble() {
-      return trouble;
-    },
     // Whether the reader has agreed to download Python.
     get agreed() {
       return attempt(() => localStorage.getItem(AGREED) !== null, false);
     },
     agree: () => attempt(() => localStorage.setItem(AGREED, "yes")),
-    here, of, items, put, hash, clear,
+    here, of, items, put, hash, clear, trouble,
   };
 }
