@@ -1,12 +1,11 @@
 """Limits what one cell or callback may show. A loop that prints for ever would otherwise freeze the page."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
-MOST_CHARACTERS = 100_000
-# What a page can draw in a second or so. A print is two writes.
-MOST_WRITES = 4000
+MOST_CHARACTERS = 50_000
+MOST_WRITES = 2000  # a print is two, and the page draws its whole text again for each
 MOST_DISPLAYS = 200
 NOTICE = "\n[The output is too long, so the rest is left out.]\n"
 
@@ -33,18 +32,6 @@ class _Allowance:
             return fitting + NOTICE
         return fitting
 
-    def writer(self, write: Callable[[str], Any]) -> Callable[[str], int]:
-        """Limit a stream."""
-
-        def limited(text: str) -> int:
-            if not isinstance(text, str):
-                return int(write(text))  # which refuses it in the usual words
-            if fitting := self.take(1 / MOST_WRITES, text):
-                write(fitting)
-            return len(text)
-
-        return limited
-
     def displayer(self, display: Callable[..., None]) -> Callable[..., None]:
         """Limit a function that shows or clears an output."""
 
@@ -57,18 +44,34 @@ class _Allowance:
         return limited
 
 
+class _LimitedStream:
+    """Stands in for a stream. A changed `write` would not last: IPython restores it after each cell."""
+
+    def __init__(self, stream: Any, allowance: _Allowance) -> None:
+        self._stream, self._allowance = stream, allowance
+
+    def write(self, text: str) -> int:
+        if not isinstance(text, str):
+            raise TypeError(f"write() argument must be str, not {type(text).__name__}")
+        if fitting := self._allowance.take(1 / MOST_WRITES, text):
+            self._stream.write(fitting)
+        return len(text)
+
+    def writelines(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self.write(line)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
 def limit_output(shell: Any) -> None:
     """Apply the limits to the streams, and to IPython's `shell`."""
-    allowance, publisher, show_result = (
-        _Allowance(shell),
-        shell.display_pub,
-        shell.displayhook.write_format_data,
-    )
-    for stream in (sys.stdout, sys.stderr):
-        stream.write = allowance.writer(stream.write)  # type: ignore[method-assign]
-    publisher.publish, publisher.clear_output = map(
-        allowance.displayer, (publisher.publish, publisher.clear_output)
-    )
+    allowance, publisher = _Allowance(shell), shell.display_pub
+    sys.stdout, sys.stderr = (_LimitedStream(stream, allowance) for stream in (sys.stdout, sys.stderr))
+    publisher.publish = allowance.displayer(publisher.publish)
+    publisher.clear_output = allowance.displayer(publisher.clear_output)
+    show_result = shell.displayhook.write_format_data
 
     def show_short_result(data: dict[str, Any], metadata: Any = None) -> None:
         if len(data.get("text/plain", "")) > MOST_CHARACTERS:

@@ -138,7 +138,7 @@ def test_an_endless_loop_above_is_pointed_out_and_not_run_again(tab, page):
 def test_output_is_capped(page, source):
     shown = run(page, "later", source)
     expect(shown).to_contain_text("the rest is left out")
-    assert len(shown.text_content()) < 110_000
+    assert len(shown.text_content()) < 60_000
     expect(run(page, "later", "print('short')")).to_have_text("short")
 
 

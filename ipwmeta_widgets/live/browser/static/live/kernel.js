@@ -57,6 +57,7 @@ export async function connect(backend, { signal, progress, notice, fail, callbac
   );
   server.connectToJupyterServer();
   const renderers = api.makeRenderMimeRegistry({ mathjaxUrl: "" });
+  renderers.sanitizer.setAutolink(false); // whose search of a long printed word takes minutes
   const session = await server.startNewSession(renderers);
   const { kernel, manager } = session;
   const stop = () => {
