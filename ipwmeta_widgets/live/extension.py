@@ -12,7 +12,17 @@ from ipwmeta_widgets.live.moved import write_signposts
 from ipwmeta_widgets.live.sources import LIVE
 from ipwmeta_widgets.live.sphinx.citations import register_citation_style
 
-_PARTS = ("download_button", "navigation", "outputs", "parallel", "questions", "slides", "theme", "unlisted")
+_PARTS = (
+    "download_button",
+    "navigation",
+    "outputs",
+    "parallel",
+    "questions",
+    "slides",
+    "theme",
+    "unlisted",
+    "writing",
+)
 _FOR_SCREEN_READERS = {
     '<summary aria-label="Toggle hidden content">': "<summary>",  # MyST-NB's hides the cell's own label
     ' role="doc-biblioentry">': ' role="listitem">',  # docutils' is not allowed in the list around it

@@ -3,13 +3,14 @@
 import json
 import re
 from collections.abc import Callable, Collection, Iterator
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from ipwmeta_widgets.live import BookError
 from ipwmeta_widgets.live.notebooks import markup
 from ipwmeta_widgets.live.notebooks.bibliography import read_references, reference_list
-from ipwmeta_widgets.live.notebooks.directives import DIRECTIVES, GATE, caption
+from ipwmeta_widgets.live.notebooks.directives import CUT, DIRECTIVES, GATE, caption
 from ipwmeta_widgets.live.notebooks.myst import sections
 from ipwmeta_widgets.live.notebooks.page import Index, Numbers, Page
 from ipwmeta_widgets.live.notebooks.preface import preface
@@ -77,8 +78,9 @@ class Book:
             note = preface("\n".join(cell["source"] for cell in code), missing, alone=alone)
             cells.insert(cells.index(code[0]), _markdown(note, aside))
         cells += [_markdown(text, aside) for text in (_terms(page), _references(page)) if text]
-        for number, cell in enumerate(cells):
-            cell.update(id=f"cell-{number}", source=cell["source"].splitlines(keepends=True))
+        _identify(cells)
+        for cell in cells:
+            cell["source"] = cell["source"].splitlines(keepends=True)
         metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
         notebook = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
         return f"{json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False)}\n".encode()
@@ -103,7 +105,7 @@ def _cells(page: Page, cells: list[Cell]) -> Iterator[Cell]:
         kept = {name: metadata[name] for name in ("tags", "slideshow") if metadata.get(name)}
         started = solution
         if cell["cell_type"] == "code":
-            yield _code(source, kept, solution)
+            yield _code(source, kept, solution) | {"id": cell.get("id")}
             figure, text, kept = metadata.get("mystnb", {}).get("figure", {}), "", {}
             if "caption" in figure:
                 text = caption(page, "Fig.", figure["caption"], figure.get("name", ""))
@@ -120,8 +122,36 @@ def _cells(page: Page, cells: list[Cell]) -> Iterator[Cell]:
             elif part.strip():
                 title = f"{solution}, in words" if started else solution
                 parts.append(markup.fold(title, part) if solution else part)
-        if parts:
-            yield _markdown(markup.paragraphs(*parts), kept)
+        yield from _prose(page, markup.paragraphs(*parts), kept)
+
+
+def _prose(page: Page, text: str, metadata: dict[str, Any]) -> Iterator[Cell]:
+    """Yield a cell for each written answer in `text`, and for each stretch around them."""
+    pieces = text.split(CUT)
+    for place, piece in enumerate(pieces):
+        if place % 2:
+            before = pieces[place - 1]
+            if before.rpartition("\n")[2] or before.count("<details>") != before.count("</details>"):
+                raise page.fault(f'the written answer "{piece}" cannot stand in a list, a box or a fold.')
+            marked = metadata | {"ipwmeta": {"written": piece}}
+            yield _markdown(page.written[piece], marked) | {"id": f"written-{piece}"}
+        elif piece.strip():
+            yield _markdown(piece.strip("\n"), metadata)
+        else:
+            continue
+        metadata = {name: value for name, value in metadata.items() if name != "slideshow"}  # one slide
+
+
+def _identify(cells: list[Cell]) -> None:
+    """Give an id to each cell that has none of its own. Code keeps the one that a reader's work is under."""
+    owners: dict[str, Cell] = {}
+    for cell in sorted(cells, key=lambda cell: cell["cell_type"] != "code"):
+        if cell.get("id"):
+            owners.setdefault(cell["id"], cell)
+    free = (name for number in count() if (name := f"cell-{number}") not in owners)
+    for cell in cells:
+        if owners.get(cell.get("id", "")) is not cell:
+            cell["id"] = next(free)
 
 
 def _code(source: str, metadata: dict[str, Any], solution: str) -> Cell:

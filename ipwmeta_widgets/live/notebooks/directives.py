@@ -7,6 +7,7 @@ from itertools import pairwise
 from string import ascii_uppercase
 from textwrap import dedent
 
+from ipwmeta_widgets.live import written
 from ipwmeta_widgets.live.notebooks import markup, myst
 from ipwmeta_widgets.live.notebooks.api import autodoc
 from ipwmeta_widgets.live.notebooks.bibliography import reference_list
@@ -15,6 +16,8 @@ from ipwmeta_widgets.live.notebooks.page import Page
 
 #: Stands on both sides of a solution's title where it starts, and of nothing where it ends.
 GATE = "\0"
+#: Stands on both sides of the name of a written answer, which becomes a cell of its own.
+CUT = "\1"
 
 _KINDS = ("attention", "caution", "danger", "error", "hint", "important", "note", "tip", "warning")
 _ADMONITIONS = {kind: kind.title() for kind in _KINDS} | {"seealso": "See also"}
@@ -92,6 +95,14 @@ def _question(page: Page, directive: Directive) -> str:
     )
 
 
+def _written(page: Page, directive: Directive) -> str:
+    name = directive.argument
+    if fault := written.fault(name, directive.body, page.written):
+        raise page.fault(f"{fault}.")
+    page.written[name] = written.blank(name, markup.bold(markup.escape(directive.body)))
+    return CUT + name + CUT
+
+
 def _figure(page: Page, directive: Directive) -> str:
     image = page.image(directive.argument, directive.options.get("alt", ""))
     if directive.name == "image" or not directive.body:
@@ -153,6 +164,7 @@ DIRECTIVES: dict[str, Callable[[Page, Directive], str]] = {
     "exercise-end": lambda page, directive: "",
     "solution-end": lambda page, directive: GATE * 2,
     "question": _question,
+    "written": _written,
     "notes": lambda page, directive: markup.fold("Speaker's notes", page.text(directive.body)),
     "math": lambda page, directive: page.equation(f"{directive.argument}\n{directive.body}", directive.label),
     "raw": lambda page, directive: directive.body if directive.argument == "html" else "",

@@ -62,6 +62,8 @@ class Page:
     cited: set[str] = field(default_factory=set)
     terms: set[str] = field(default_factory=set)
     has_bibliography: bool = False
+    #: The source of each written answer's cell, by name.
+    written: dict[str, str] = field(default_factory=dict)
     counts: Counter[str] = field(default_factory=Counter)
     _labels: list[str] = field(default_factory=list)
 

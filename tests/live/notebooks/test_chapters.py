@@ -27,6 +27,10 @@ def folder(book):
     return {f"{path.stem}.ipynb": json.loads(book.copy(path, lambda *_: "1", ())) for path in PAGES}
 
 
+def ids(notebook):
+    return [cell["id"] for cell in notebook["cells"] if cell["cell_type"] == "code"]
+
+
 def test_every_role_and_directive_is_known(book):
     assert list(map(str, book.faults.values())) == []
 
@@ -36,6 +40,8 @@ def test_copies_are_valid_notebooks_with_the_chapters_code_and_no_myst(book, fol
         copy = folder[f"{path.stem}.ipynb"]
         nbformat.validate(nbformat.from_dict(copy))
         assert code(copy) == sources(book.notebooks[path], "code"), path.name
+        assert ids(copy) == ids(book.notebooks[path]), path.name
+        assert len({cell["id"] for cell in copy["cells"]}) == len(copy["cells"]), path.name
         assert MYST.findall(QUOTED_MYST.sub("", prose(copy))) == [], path.name
         assert set(copy["metadata"]) == {"kernelspec", "language_info"}
         assert all(cell.count("<details>") == cell.count("</details>") for cell in sources(copy, "markdown"))

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from nbformat.v4 import new_code_cell
 from nbformat.v4 import new_markdown_cell as text
 
 import toy_book
@@ -135,6 +136,12 @@ def test_myst_becomes_plain_markdown(convert, myst, plain):
         ("{cite:t}`nobody`", "'nobody'"),
         ("![](gone.png)", "'gone.png'"),
         ("```{question}\nWhich?\n- [ ] No\n```", "no right answer"),
+        ("```{written} Plan A\nWhy?\n```", "needs a name"),
+        ("```{written} plan\n```", "what to write"),
+        ("```{written} plan\nWhy?\n```\n```{written} plan\nHow?\n```", "name of another"),
+        (":::{note}\n```{written} plan\nWhy?\n```\n:::", "cannot stand in"),
+        (":::{dropdown} More\n```{written} plan\nWhy?\n```\n:::", "cannot stand in"),
+        ("- ```{written} plan\n  Why?\n  ```", "cannot stand in"),
     ],
 )
 def test_what_cannot_be_shown_is_an_error(convert, myst, message):
@@ -178,6 +185,31 @@ def test_solutions_and_hidden_cells_are_folded_under_a_title(convert):
         ("%%capture\n", True),
     ]
     assert all(cell["metadata"]["cellView"] == "form" for cell in hidden)
+
+
+def test_a_written_answer_is_a_cell_of_its_own(convert):
+    myst = "Before.\n\n```{written} plan\nWhy *so*,\n\nand <how>?\n```\n```{written} b2\nMore\n```\nAfter."
+    before, plan, second, after = convert(myst)["cells"]
+    assert (before["source"], after["source"]) == (["Before."], ["After."])
+    assert [cell["metadata"] for cell in (before, plan, second, after)] == [
+        {},
+        {"ipwmeta": {"written": "plan"}},
+        {"ipwmeta": {"written": "b2"}},
+        {},
+    ]
+    assert plan["source"] == [
+        "**Why \\*so\\*, and &lt;how&gt;?** <!-- ipwmeta-written: plan -->\n",
+        "\n",
+        "*Double-click here, and replace this line with your answer.*",
+    ]
+
+
+def test_code_cells_keep_their_ids_and_no_other_cell_takes_one(convert):
+    wanted = ["cell-1", "written-plan", "mine"]
+    own = [new_code_cell("1", id=name) for name in wanted]
+    cells = convert("Text.", "```{written} plan\nWhy?\n```", *own)["cells"]
+    assert [cell["id"] for cell in cells if cell["cell_type"] == "code"] == wanted
+    assert len({cell["id"] for cell in cells}) == len(cells)
 
 
 def test_slides_keep_their_order_and_skip_what_is_added(convert):
