@@ -22,6 +22,7 @@ _HOMES = {
     "playground": "Playground",
     "teaching.answers": "Answer",
     "teaching.experiment": "Experiment",
+    "teaching.lab.records": "record",
     "teaching.lesson": "Lesson",
     "teaching.screen": "Screen",
     "workbench": "AnalysisWorkbench",

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from ipwmeta_widgets.live.notebooks import copy_notebooks
 from ipwmeta_widgets.live.site import page_files, write_site
 from ipwmeta_widgets.live.site.runtime import runtime_files
 from ipwmeta_widgets.live.sources import book_source
+from ipwmeta_widgets.teaching.lab import COURSE
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -34,7 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="ipwmeta-book", description="Read, publish or copy the book.")
+    parser = argparse.ArgumentParser(
+        prog="ipwmeta-book", description="Read, publish or copy the book, or mark its lab."
+    )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     serve = commands.add_parser("serve", help="read the book on this computer, with live widgets")
@@ -59,6 +63,21 @@ def _parser() -> argparse.ArgumentParser:
     copy = commands.add_parser("copy", help="copy the notebooks to a folder, never overwriting a file")
     copy.add_argument("directory", type=Path, metavar="DIR")
     copy.set_defaults(run=_copy)
+
+    mark = commands.add_parser("mark", help="mark a folder of handed-in labs, never running their code")
+    mark.add_argument("directory", type=Path, metavar="DIR", help="the notebooks, which may be in subfolders")
+    mark.add_argument(
+        "--output", type=Path, default=Path("marks.csv"), metavar="FILE", help="(default: marks.csv)"
+    )
+    mark.add_argument("--overwrite", action="store_true", help="replace that file if it is there")
+    mark.add_argument(
+        "--course",
+        type=_course,
+        default=COURSE,
+        metavar="N",
+        help=f"the number that you set in the lab's first cell (default: {COURSE})",
+    )
+    mark.set_defaults(run=_mark)
 
     for command in (serve, build):
         command.add_argument(
@@ -85,6 +104,12 @@ def _parser() -> argparse.ArgumentParser:
 def _port(text: str) -> int:
     if not text.isdecimal() or int(text) > 65535:
         raise argparse.ArgumentTypeError(f"{text!r} is not a port: give a number from 0 (any) to 65535")
+    return int(text)
+
+
+def _course(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a course number: give a whole number, 0 or more")
     return int(text)
 
 
@@ -139,3 +164,15 @@ def _copy(arguments: argparse.Namespace) -> None:
     if kept:
         print("These were already there, and are untouched. Rename one to get a fresh copy:")
         print(*(f"  {path.name}" for path in kept), sep="\n")
+
+
+def _mark(arguments: argparse.Namespace) -> None:
+    from ipwmeta_widgets.live.marking import mark_folder
+
+    rows = mark_folder(
+        arguments.directory, arguments.output, course=arguments.course, overwrite=arguments.overwrite
+    )
+    print(f"Wrote {arguments.output}, with a row for each file:")
+    for status, count in Counter(row.status for row in rows).most_common():
+        print(f"{count:5}  {status}")
+    print("Its marks are out of 10. The other 10 need your judgement of the written answers: see the key.")

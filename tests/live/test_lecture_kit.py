@@ -46,10 +46,11 @@ def test_the_slides_fill_the_class(option, total):
 
 def test_the_lab_leaves_every_task_to_the_student():
     world, draw, *scaffolds = written("lab", "code")
-    assert world == written("lab-key", "code")[0]
     assert "revealed" not in world + draw
-    statements = [statement for scaffold in scaffolds for statement in ast.parse(scaffold).body]
-    assert {ast.unparse(statement.value) for statement in statements} == {"..."}
+    for task, scaffold in enumerate(scaffolds, start=1):
+        *blanks, last = ast.parse(scaffold).body
+        assert {ast.unparse(statement.value) for statement in blanks} == {"..."}
+        assert ast.unparse(last).startswith(f"record({task}, seed=seed, course=course, ")
 
 
 def test_only_the_instructors_page_leads_to_the_key_which_is_not_handed_out():

@@ -30,14 +30,14 @@ def copy_notebooks(source: Path, target: Path) -> tuple[list[Path], list[Path]]:
             raise book.faults[page]
     target.mkdir(parents=True, exist_ok=True)
     if not os.path.lexists(target / WHEEL):
-        _create(target / WHEEL, wheel())
+        create_file(target / WHEEL, wheel())
 
     # Not in the threads: in some releases of Python 3.11, two calls of ast.parse at once can fail.
     plans = {page: plan(book.notebooks[page]["cells"], book.expressions[page]) for page in wanted}
 
     def copy(page: Path) -> bool:
         values = evaluate(page.name, plans[page])
-        return _create(copies[page], book.copy(page, lambda *place: values[place], missing))
+        return create_file(copies[page], book.copy(page, lambda *place: values[place], missing))
 
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_WORKERS))
     try:
@@ -51,7 +51,7 @@ def copy_notebooks(source: Path, target: Path) -> tuple[list[Path], list[Path]]:
     return [path for path in paths if path in made], [path for path in paths if path not in made]
 
 
-def _create(path: Path, content: bytes) -> bool:
+def create_file(path: Path, content: bytes) -> bool:
     """Write a file whole or not at all, unless its name is taken, even if it was taken just now."""
     draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
     try:
