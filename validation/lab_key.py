@@ -74,8 +74,10 @@ def mark(seed: int, selection: str, interval: str) -> tuple[list[str], float]:
         faults += [
             "a default interval is accepted" for test in MARKERS[4](defaults, key) if not any(test.values())
         ]
-    own, right = (np.log([each.low, each.high]) for each in (result, key.result))
-    gap = np.abs(own - right).max() / np.ptp(right) if interval == "bootstrap" else 0.0
+    gap = 0.0
+    if interval == "bootstrap":
+        own, right = (np.log([each.low, each.high]) for each in (result, key.result))
+        gap = np.abs(own - right).max() / np.ptp(right)
     return [f"seed {seed}, {selection}, {interval}: {fault}" for fault in faults], gap
 
 

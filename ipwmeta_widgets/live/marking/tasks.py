@@ -1,5 +1,6 @@
 """The marks that need no judgement: 10 of the 20 in the key's table."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -86,6 +87,8 @@ def _open(values: Values, key: Key) -> Marks:
     everything, closer = values.get("everything"), values.get("closer")
     pooled = [each for each in key.everything if not agreement.number(everything, [each])] or key.everything
     right = [key.closer(each, as_ratio=as_ratio) for each in pooled for as_ratio in (True, False)]
+    if math.isclose(key.adjusted, key.dl.estimate, rel_tol=1e-4):  # as with a slope of 0: rounding decides
+        right = [False, True]
     return [
         {
             "everything": agreement.number(everything, key.everything),

@@ -7,10 +7,12 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+import ipwmeta as im
 from ipwmeta_widgets.live.marking import handed_in
+from ipwmeta_widgets.live.marking.tasks import MARKERS
 from ipwmeta_widgets.live.sources import book_source, page_file
 from ipwmeta_widgets.teaching.lab import COURSE, SEEDS
-from ipwmeta_widgets.teaching.lab.key import course_world
+from ipwmeta_widgets.teaching.lab.key import Key, course_world
 from lab_solutions import BLANKS, FULL_MARKS, WRITTEN
 
 NO_FIGURE = {"funnel": "..."}  # which saves drawing one
@@ -113,6 +115,15 @@ def test_one_mistake_costs_one_mark_and_is_explained(done, mark, change, task, n
     row = mark(done(**change))
     assert row["marks"] == [full - (each == task) for each, full in enumerate(FULL_MARKS, start=1)]
     assert note in row["notes"]
+
+
+@pytest.mark.parametrize("closer", [True, False])
+def test_either_answer_is_right_when_adjusting_changed_nothing(closer):
+    key = Key(im.simulate(course_world(COURSE), rng=21), "2-probit", "robust")
+    assert key.adjusted == pytest.approx(key.dl.estimate)
+    assert MARKERS[5]({"everything": key.everything[0], "closer": closer}, key) == [
+        {"everything": "", "closer": ""}
+    ]
 
 
 def test_a_departure_from_the_plan_is_left_to_the_instructor(done, mark):
