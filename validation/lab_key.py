@@ -39,7 +39,7 @@ def run_page() -> None:
 
 def recorded(**values: object) -> dict[str, object]:
     with patch.object(records, "display") as display:
-        records.record(1, seed=0, course=COURSE, **values)
+        records.record(1, 0, COURSE, **values)
     return json.loads(json.dumps(display.call_args.kwargs["metadata"]["ipwmeta"]["record"]["values"]))
 
 

@@ -50,7 +50,7 @@ def test_the_lab_leaves_every_task_to_the_student():
     for task, scaffold in enumerate(scaffolds, start=1):
         *blanks, last = ast.parse(scaffold).body
         assert {ast.unparse(statement.value) for statement in blanks} == {"..."}
-        assert ast.unparse(last).startswith(f"record({task}, seed=seed, course=course, ")
+        assert ast.unparse(last).startswith(f"record({task}, seed, course, ")
 
 
 def test_only_the_instructors_page_leads_to_the_key_which_is_not_handed_out():

@@ -21,7 +21,7 @@ class Awkward:
 
 def output(seed=42, **values):
     with patch.object(records, "display") as display:
-        record(2, seed=seed, course=6, **values)
+        record(2, seed, 6, **values)
     kept = json.dumps(display.call_args.kwargs["metadata"]["ipwmeta"]["record"], allow_nan=False)
     return display.call_args.args[0], json.loads(kept)
 
@@ -80,7 +80,7 @@ def test_recording_imports_neither_pandas_nor_matplotlib():
 import sys, ipwmeta as im
 from ipwmeta_widgets import record
 studies = im.datasets.clopidogrel()
-record(1, seed=1, course=6, fit=im.ipw(studies), test=im.egger(studies), studies=studies, odd=object())
+record(1, 1, 6, fit=im.ipw(studies), test=im.egger(studies), studies=studies, odd=object())
 print(sorted({"pandas", "matplotlib"} & set(sys.modules)))
 """
     said = subprocess.run([sys.executable, "-c", program], check=True, capture_output=True, text=True).stdout

@@ -86,7 +86,7 @@ class HandedIn:
         """Return the last record of each task that has any answer."""
         records = {}
         for stored in self._stored():
-            version, task = (whole_number(_at(stored, name)) for name in ("version", "task"))
+            version, task = (_whole(_at(stored, name)) for name in ("version", "task"))
             if version and version > VERSION:
                 raise UnmarkableError(
                     Problem.NEWER_VERSION,
@@ -95,7 +95,7 @@ class HandedIn:
             if not version or not task or task not in TASKS or not isinstance(stored.get("values"), dict):
                 raise UnmarkableError(Problem.DAMAGED, "A task's record is damaged. Run the notebook again.")
             if any(value is not None for value in stored["values"].values()):
-                seed, course = (whole_number(stored.get(name)) for name in ("seed", "course"))
+                seed, course = (_whole(stored.get(name)) for name in ("seed", "course"))
                 records[task] = Record(seed, course, stored["values"])
         return records
 
@@ -141,6 +141,11 @@ def _cells(path: Path) -> list[dict[str, Any]]:
     if path.suffix.lower() == ".ipynb":
         raise UnmarkableError(Problem.DAMAGED, f"The notebook cannot be read: {fault}. Ask for it again.")
     raise UnmarkableError(Problem.NOT_A_NOTEBOOK, "Only a notebook (.ipynb) can be marked.")
+
+
+def _whole(value: Any) -> int | None:
+    """Read a whole number, which JSON may equally spell as 42.0."""
+    return whole_number(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def _at(value: Any, *keys: str) -> Any:

@@ -24,7 +24,7 @@ LARGEST_SEED = 10**15 - 1
 _LONGEST_TEXT, _LONGEST_LIST = 80, 4
 
 
-def record(task: int, *, seed: object, course: object, **values: object) -> None:
+def record(task: int, seed: object, course: object, /, **values: object) -> None:
     """Show the results of one of the lab's tasks, and keep them in the cell's output for marking.
 
     It does not say whether they are right, and computes nothing. Any value will do.

@@ -115,6 +115,11 @@ def test_a_missing_task_or_answer_is_named(done, blank, mark):
     assert "Nothing is written for: plan." in row["notes"]
 
 
+def test_whole_numbers_may_be_written_with_a_point(done, mark):
+    row = mark(json.loads(json.dumps(done()), parse_int=float))
+    assert (row["status"], row["seed"], row["marks"]) == ("ok", "42", FULL_MARKS)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_an_editor_may_drop_metadata_and_ids_and_change_line_ends(done, mark, encoding):
     notebook = done()
