@@ -24,6 +24,7 @@ _PARTS = (
     "slides",
     "theme",
     "unlisted",
+    "writing",
 )
 _FOR_SCREEN_READERS = {
     '<summary aria-label="Toggle hidden content">': "<summary>",  # MyST-NB's hides the cell's own label
