@@ -163,11 +163,14 @@ class SimulationExplorer(ScenarioExplorer):
         pen.vline(_SCALE.display(fit.mu), style.DL, "Published trials, pooled")
 
         panel, rows = self._panels["estimates"], [everything, published]
-        reach = axes.step_above(max(abs(row.estimate - centre) for row in rows), 1.5)
-        if pen := panel.background(centre, reach):
-            forests.frame(pen, _SCALE, [row.label for row in rows], (centre - reach, centre + reach), title)
+        # A short axis and small markers, or a marker would hide the interval of a few hundred trials.
+        limits = (centre - 0.75 + studies.sign / 2, centre + 0.75 + studies.sign / 2)
+        for value in (scenario.mu, everything.estimate, published.estimate):
+            limits = axes.stretched(axes.stretched(limits, value - 0.1), value + 0.1)
+        if pen := panel.background(limits):
+            forests.frame(pen, _SCALE, [row.label for row in rows], limits, title)
         pen = panel.marks()
-        forests.draw_rows(pen, _SCALE, rows)
+        forests.draw_rows(pen, _SCALE, [row._replace(ink=row.ink.replace(size=3.5)) for row in rows])
         pen.vline(truth, style.TRUTH, "Truth")
 
         sentence = (

@@ -7,6 +7,7 @@ import ipwmeta as im
 import ipwmeta_widgets as iw
 from ipwmeta.plots import style
 from ipwmeta.plots.pen import Line, Points
+from ipwmeta_widgets.core.svg import POINT
 
 CLOPIDOGREL = im.datasets.clopidogrel()
 LARGE_UNPUBLISHED = CLOPIDOGREL.replace(unpublished_n=[3000, 4000, 5000])
@@ -64,3 +65,16 @@ def test_copas_stays_on_the_axis_however_little_is_published(sign):
     for _ in sweep(explorer, "p", 3):
         low, high = explorer.panels["forest"].sheet.frame.get_xlim()
         assert low < explorer.result.estimate.iloc[1] < high
+
+
+def test_the_interval_of_200_trials_shows_on_both_sides_of_its_marker():
+    explorer = iw.SimulationExplorer(n_studies=200, mu=-0.5, plain=True)
+    panel = explorer.panels["estimates"]
+    left, right = panel.sheet.place(np.exp(explorer.result.confidence_interval()), 1, "dd")[:, 0]
+    assert right - left > 3 * POINT * max(mark.ink.size for mark in drawn(panel, Points))
+    limits = panel.sheet.frame.get_xlim()
+    for mu in sweep(explorer, "mu"):
+        low, high = panel.sheet.frame.get_xlim()
+        assert all(low < x < high for x in np.exp([mu, explorer.result.mu]))
+        assert (low, high) == limits or not -1 <= mu <= 0  # still, over the first chapter's experiments
+    explorer.close()
