@@ -272,11 +272,11 @@ class Explorer(widgets.VBox):
         assets = styled(widgets.HTML(layout.stylesheet() + layout.scripts()), "ipw-assets")
         return [assets, self._deck, self._code, self._sentence, self._stage, self._notes]
 
-    def _preview(self) -> str:
+    def _preview(self, *, styles: bool = True) -> str:
         """Return a picture of the explorer in plain HTML, for pages that have no kernel yet."""
         return div(
             " ".join(("ipw-preview", *markup.CARD)),
-            layout.stylesheet(),
+            layout.stylesheet() if styles else "",
             self._deck.preview(),
             div("ipw-sentence", self._sentence.value),
             self._stage.preview(self.sentence),

@@ -30,12 +30,13 @@ def stylesheet() -> str:
     return f'<style onload="{escape(asset("pointing.js"))}">{css}</style>'
 
 
-def run_script(name: str) -> str:
-    """Return an element that runs a script of ``assets``, with the element as ``this``.
+def run_script(*names: str) -> str:
+    """Return an element that runs scripts of ``assets`` as one, with the element as ``this``.
 
     Browsers do not run a script element that a widget inserts, but they do load an image.
     """
-    return f'<img hidden alt="" class="ipw-hook" src="{_BLANK_IMAGE}" onload="{escape(asset(name))}">'
+    script = escape("".join(map(asset, names)))
+    return f'<img hidden alt="" class="ipw-hook" src="{_BLANK_IMAGE}" onload="{script}">'
 
 
 def with_preview(bundle: dict[str, Any], preview: Callable[[], str]) -> dict[str, Any]:

@@ -4,15 +4,15 @@ from html import escape
 
 from ipwmeta_widgets.core.markup import asset, div
 from ipwmeta_widgets.teaching.experiment import Experiment, Outcome
-from ipwmeta_widgets.teaching.run import Run
 
 STYLESHEET = f"<style>{asset('lesson.css')}</style>"
+AGAIN, FREE, NEXT = "Start again", "Explore freely", "Next experiment"
 _DOUBT = "These data do not behave like those for which the experiment was written. Trust the figure."
 
 
 def title(number: int, experiment: Experiment) -> str:
     """Return the title, which is also the experiment's link."""
-    text = f"Experiment {number}: {escape(experiment.title)}"
+    text = escape(step_label(number, experiment))
     return div("ipw-name", f'<a href="#{experiment.anchor}">{text}</a>')
 
 
@@ -21,25 +21,31 @@ def question(experiment: Experiment) -> str:
     return div("ipw-asked", escape(experiment.question))
 
 
-def explanation(outcome: Outcome, prediction: str | None = None) -> str:
-    """Return the mark for the reader's `prediction`, and the explanation."""
-    mark = ""
-    if outcome.answer is not None:
-        answer = escape(outcome.answer.rstrip("."))
-        lead = "Answer" if prediction is None else "Not quite. The answer"
-        mark = f"<b>{'✓ As you predicted' if prediction == outcome.answer else f'{lead}: {answer}'}.</b> "
+def step_label(number: int, experiment: Experiment) -> str:
+    """Return the name of the button that leads to an experiment."""
+    return f"Experiment {number}: {experiment.title}"
+
+
+def mark(outcome: Outcome, prediction: str | None) -> str:
+    """Return the mark for the reader's `prediction`."""
+    if outcome.answer is None:
+        return ""
+    lead = "Answer" if prediction is None else "Not quite. The answer"
+    wrong = f"{lead}: {escape(outcome.answer.rstrip('.'))}"
+    return f"<b>{'✓ As you predicted' if prediction == outcome.answer else wrong}.</b> "
+
+
+def explanation(outcome: Outcome, marked: str) -> str:
+    """Return the explanation, after the HTML of a mark."""
     doubt = "" if outcome.holds else div("ipw-caution", _DOUBT)
-    return doubt + div("ipw-explained", mark, escape(outcome.explanation))
+    return doubt + div("ipw-explained", marked, escape(outcome.explanation))
 
 
-def written(number: int, run: Run, outcome: Outcome) -> str:
-    """Return a whole experiment to read, with its explanation folded."""
-    experiment = run.experiment
-    choices = "".join(f"<li>{escape(choice)}</li>" for choice in experiment.choices)
-    moves = " ".join(f"{run.instruction(i).rstrip('.')}." for i in range(len(experiment.moves)))
-    return (
-        f'<div class="ipw-written" id="{experiment.anchor}">{title(number, experiment)}{question(experiment)}'
-        f"{f'<ul>{choices}</ul>' * bool(choices)}"
-        f'<details class="ipw-answer"><summary>{escape(moves)} What happens?</summary>'
-        f"{explanation(outcome)}</details></div>"
-    )
+def first_prediction(prediction: str) -> str:
+    """Return a reminder for a reader who has started again and predicted something else."""
+    return f"(Your first prediction: {escape(prediction.rstrip('.'))}.) "
+
+
+def withheld(marked: str) -> str:
+    """Return what stands in for an explanation while the figure shows something else."""
+    return div("ipw-withheld", marked, "The figure has changed since the experiment.")

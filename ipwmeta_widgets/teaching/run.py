@@ -1,8 +1,10 @@
 """Takes an explorer through one experiment."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
+from ipwmeta import InputError
 from ipwmeta_widgets.core import words
 from ipwmeta_widgets.core.controls import Action, Choice, Seed
 from ipwmeta_widgets.core.explorer import Explorer
@@ -18,6 +20,7 @@ class Run:
         self.screens: list[Screen] = []
         self.made = 0
         self._asked: dict[str, Any] = {}
+        self._to_repeat: list[Mapping[str, Any]] = []
         moved = [name for move in experiment.moves for name in move]
         named = [*experiment.start, *moved, *experiment.keep, *(experiment.controls or ())]
         self._require(named, explorer.controls, "control")
@@ -36,12 +39,31 @@ class Run:
         over = len(self.screens) > len(self.experiment.moves)
         return self.experiment.outcome(self.screens) if over else None
 
+    @property
+    def kept(self) -> list[dict[str, Any]]:
+        """The controls that stay as the reader left them, at each move so far."""
+        keep = self.experiment.keep
+        return [{name: screen.values[name] for name in keep} for screen in self.screens[1:] if keep]
+
+    @property
+    def on_show(self) -> bool:
+        """Whether the explorer still shows what the last move left."""
+        last = self.screens[-1]
+        return (control_values(self.explorer), self.explorer.sentence) == (last.values, last.sentence)
+
     def begin(self) -> None:
         """Set the explorer as it should be when the question is asked."""
         with self.explorer.unseen():
             self.explorer.focus(self.shown, self.experiment.panels)
             self._replay([])
-        self.screens, self.made = [Screen(self.explorer)], 0
+        self.screens, self.made, self._to_repeat = [Screen(self.explorer)], 0, []
+
+    def repeat(self, kept: Sequence[Mapping[str, Any]]) -> None:
+        """Make every move again, with the reader's `kept` settings. Long work goes on in the background."""
+        self.begin()
+        count = len(self.experiment.moves)
+        self._to_repeat = [*kept, *[{}] * count][:count]
+        self._repeat_next()
 
     def advance(self) -> None:
         """Make the next move, from where the last one left the controls."""
@@ -61,12 +83,17 @@ class Run:
             return
         if control_values(self.explorer) == self._asked:
             self.screens.append(Screen(self.explorer))
+            self._repeat_next()
         else:
-            self.made -= 1
+            self.made, self._to_repeat = self.made - 1, []
 
     def perform(self) -> Outcome:
         """Do the whole experiment at once."""
         self.begin()
+        return self.complete()
+
+    def complete(self) -> Outcome:
+        """Make every move of an experiment that has begun, and wait for the work."""
         for _ in self.experiment.moves:
             self.advance()
             self.explorer.finish()
@@ -85,6 +112,15 @@ class Run:
             else:
                 settings.append(f"“{control.description}” to {_in_words(control, value)}")
         return ". ".join([f"Set {words.listed(settings)}", *presses] if settings else presses)
+
+    def _repeat_next(self) -> None:
+        if not self._to_repeat:
+            return
+        for name, value in self._to_repeat.pop(0).items():
+            if name in self.experiment.keep and _is_another_setting(self.explorer.controls[name], value):
+                with suppress(InputError):
+                    self.explorer.set(**{name: value})
+        self.advance()
 
     def _replay(self, moves: list[Move]) -> None:
         self.explorer.reset()
@@ -106,6 +142,15 @@ class Run:
             if name not in known:
                 choices = ", ".join(map(repr, known))
                 raise self.experiment.fault(f"names the unknown {kind} {name!r}. Choose from {choices}")
+
+
+def _is_another_setting(control: Any, value: object) -> bool:
+    """Say whether a stored value is new, and within a slider's range. Beyond it, the work has no bound."""
+    if hasattr(control, "max") and not (
+        isinstance(value, int | float) and control.min <= value <= control.max
+    ):
+        return False
+    return bool(value != control.value)
 
 
 def _in_words(control: Any, value: Any) -> str:

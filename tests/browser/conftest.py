@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import explorer_book
+import lesson_page
 import reading_page
 import turning
 from audit import console_errors
@@ -74,6 +75,7 @@ def toy_options(once):
 
     def write(folder):
         explorer_book.write_book(folder / "source")
+        lesson_page.add_to(folder / "source")
         reading_page.add_to(folder / "source")
         turning.add_page(folder / "source")
 

@@ -1,7 +1,9 @@
 """A lesson, driven through its buttons as a reader would."""
 
 import asyncio
+import json
 import re
+from html import unescape
 
 import ipywidgets as widgets
 import numpy as np
@@ -13,6 +15,7 @@ from ipwmeta_widgets.core.controls import is_shown
 from ipwmeta_widgets.teaching.screen import unseen_numbers
 
 STUDIES = im.datasets.clopidogrel()
+FIRST, SECOND = "experiment-choosier-journals", "experiment-gentler"
 CHANGES = {"copas": False, "opened": False, "n_studies": 30}
 
 
@@ -67,6 +70,23 @@ def shown(parts):
     return [name for name, part in parts.items() if is_shown(getattr(part, "widget", part))]
 
 
+def part(lesson, name):
+    return next(w for box in lesson.children for w in getattr(box, "children", ()) if name in w._dom_classes)
+
+
+def restore(lesson, records, **place):
+    """Do as the page does with what it has stored."""
+    part(lesson, "ipw-inbox").value = json.dumps({"serial": 1, "records": records, **place})
+
+
+def report(lesson):
+    return json.loads(unescape(re.search('data-report="(.*)"', part(lesson, "ipw-report").value)[1]))
+
+
+def ticked(lesson):
+    return [w.description for w in visible(lesson) if "ipw-done" in w._dom_classes]
+
+
 def test_a_reader_predicts_moves_reads_and_goes_on(make):
     lesson = make(experiment(), experiment("Gentler", move={"beta": 1}))
     explorer = lesson.explorer
@@ -89,6 +109,90 @@ def test_a_reader_predicts_moves_reads_and_goes_on(make):
     assert shown(explorer.panels) == ["curve", "estimates"]
     assert {"selection", "beta", "reset"} <= set(shown(explorer.controls))
     assert "Which way?" not in text(lesson)
+
+
+def test_a_finished_experiment_comes_back_with_its_figure_and_the_first_prediction(make):
+    lesson = make(experiment(), experiment("Gentler", move={"beta": 1}))
+    press(lesson, "Away from 1")
+    lesson.move()
+    press(lesson, "Start again")
+    press(lesson, "Towards 1")
+    lesson.move()
+    assert "As you predicted.</b> (Your first prediction: Away from 1.)" in text(lesson)
+    press(lesson, "2")
+    press(lesson, "Towards 1")
+    press(lesson, "1")
+    assert (ticked(lesson), lesson.explorer.controls["beta"].value) == (["1"], 4)
+    assert f"Not quite. The answer: Towards 1.</b> From {ratio(0)} to {ratio(4)}." in text(lesson)
+    press(lesson, "Next experiment")
+    assert (lesson.prediction, lesson.outcome) == ("Towards 1", None)
+
+
+@pytest.mark.parametrize("change", [lambda it: it.set(tau=0.1), lambda it: it.controls["redraw"].click()])
+def test_an_explanation_gives_way_once_the_figure_changes_and_can_be_brought_back(make, change):
+    more = iw.Experiment("More", "So?", move={"n_studies": 80}, explain=lambda a, b: f"It is {b.effect}!")
+    lesson = make(more, explorer=iw.SimulationExplorer(plain=True))
+    lesson.move()
+    explanation, sentence = lesson.outcome.explanation, lesson.explorer.sentence
+    change(lesson.explorer)
+    assert explanation not in text(lesson)
+    press(lesson, "Back to the explanation")
+    assert explanation in text(lesson)
+    assert lesson.explorer.sentence == sentence
+
+
+def test_what_one_lesson_reports_puts_another_in_the_same_state(make):
+    steps = experiment(), experiment("Gentler", move={"beta": 1}, keep=["direction"], claim=None)
+    lesson, later = make(*steps), make(*steps)
+    assert report(lesson)["touched"] == {}  # so a page that is only opened stores nothing
+    press(lesson, "Away from 1")
+    press(lesson, "2")
+    press(lesson, "Towards 1")
+    lesson.explorer.set(direction="positive")
+    lesson.move()
+    restore(later, report(lesson)["records"], anchor=SECOND)
+    assert (later.step, ticked(later), later.explorer.sentence) == (2, ["2"], lesson.explorer.sentence)
+    assert (later.prediction, later.outcome.explanation) == ("Towards 1", lesson.outcome.explanation)
+    assert report(later)["touched"] == {}
+    press(later, "1")
+    assert later.prediction == "Away from 1"
+    restore(later, {}, anchor=FIRST)
+    assert (later.prediction, ticked(later)) == (None, [])
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"prediction": "No longer on offer"},
+        {"prediction": ["Towards 1"], "kept": "text"},
+        {"kept": [7]},
+        {"kept": [{"beta": 1e9, "direction": "sideways", "selection": "2-logit"}, {}]},
+        {"kept": [{"beta": "1", "direction": {}}]},
+    ],
+)
+def test_a_stored_record_that_does_not_suit_the_experiment_does_no_harm(make, damage):
+    lesson = make(experiment(keep=["beta", "direction"]), experiment("Gentler"))
+    restore(lesson, {FIRST: {"done": True} | damage, SECOND: "text", "experiment-gone": {"done": True}})
+    assert (lesson.prediction, ticked(lesson)) == (None, ["1"])
+    assert f"<b>Answer: Towards 1.</b> From {ratio(0)} to {ratio(4)}." in text(lesson)
+
+
+def test_long_work_is_repeated_in_the_background(make):
+    explorer = iw.CoverageExplorer(method="DL", replicates=20, head_start=0, panels=["pile"])
+    moves = [{"run": True}, {"n_studies": 20, "run": True}]
+    run = iw.Experiment("Run", "How?", choices=["A", "B"], move=moves, explain=lambda a, b, c: c.sentence)
+    lesson = make(run, explorer=explorer)
+
+    async def read():
+        restore(lesson, {"experiment-run": {"prediction": "A", "done": True}})
+        assert (explorer.running, lesson.outcome) == (True, None)
+        press(lesson, "B")
+        while explorer.running:
+            await asyncio.sleep(0.01)
+        assert (lesson.prediction, lesson.outcome.explanation) == ("A", explorer.sentence)
+        assert explorer.scenario.n_studies == 20
+
+    asyncio.run(read())
 
 
 def test_exploring_goes_on_from_the_last_move_or_else_from_the_opening_setting(make):
@@ -177,7 +281,9 @@ def test_the_preview_has_every_experiment_with_its_link_and_its_text_stays_text(
     html = lesson._repr_mimebundle_()["text/html"]
     anchors = re.findall('id="(experiment-[^"]*)"', html)
     assert anchors == ["experiment-choosier-journals", "experiment-is-β-b-large-b"]
-    assert html.count(f"From {ratio(0)} to {ratio(4)}.") == 2
+    written = re.findall('<details class="ipw-answer">.*?</details>', html, re.S)
+    assert [f"From {ratio(0)} to {ratio(4)}." in each for each in written] == [True, True]
+    assert all(f"odds ratio at {ratio(4)}" in each for each in written)  # with the figure that it describes
     assert "Experiment 4: Is β &lt;b&gt;large" in html
     assert "<i>" not in html
     assert (lesson.step, lesson.outcome, lesson.explorer.controls["beta"].value) == (3, None, 0)

@@ -1,6 +1,7 @@
 """The cells' outputs in a built page: checked, with previews in place of widgets, and open to links."""
 
 import re
+from html import unescape
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -11,13 +12,19 @@ from ipwmeta_widgets.live.cells import WIDGET_VIEW
 logger = logging.getLogger(__name__)
 
 PLACEHOLDER = '<div class="ipw-preview ipw-placeholder">These controls appear when the page is live.</div>'
-_ANCHOR = re.compile(r'class="ipw-written" id="(experiment-[^"]+)"')
+_ANCHOR = re.compile(r'class="ipw-anchor" id="(experiment-[^"]+)" data-title="([^"]*)"')
+
+
+class SearchTitle(nodes.General, nodes.Element):
+    """Holds a title that the search lists with its link, and that the page does not show."""
 
 
 def setup(app: Sphinx) -> None:
     """Add this part to a build."""
     app.connect("doctree-read", _mark_cells)
     app.connect("doctree-read", _note_experiments)
+    app.add_node(SearchTitle, html=(_leave_out, None))
+    app.connect("doctree-resolved", _index_experiments, priority=900)
 
 
 def _mark_cells(app: Sphinx, doctree: nodes.document) -> None:
@@ -49,6 +56,21 @@ def _show_preview(view: nodes.Element) -> None:
 
 def _note_experiments(app: Sphinx, tree: nodes.document) -> None:
     """Add the lessons' experiments to MyST's list of the page's headings, so that links find them."""
-    for output in tree.findall(nodes.raw):
-        for anchor in _ANCHOR.findall(output.astext()):
-            app.env.metadata[app.env.docname].setdefault("myst_slugs", {})[anchor] = (None, anchor, anchor)
+    for anchor in _experiments(tree):
+        app.env.metadata[app.env.docname].setdefault("myst_slugs", {})[anchor] = (None, anchor, anchor)
+
+
+def _index_experiments(app: Sphinx, tree: nodes.document, page: str) -> None:
+    if app.builder.format == "html":
+        for anchor, title in _experiments(tree).items():
+            tree.append(SearchTitle("", nodes.title(text=title), ids=[anchor]))
+
+
+def _experiments(tree: nodes.document) -> dict[str, str]:
+    """Return the title of each of a page's experiments, by its anchor."""
+    found = (each for output in tree.findall(nodes.raw) for each in _ANCHOR.findall(output.astext()))
+    return {anchor: unescape(title) for anchor, title in found}
+
+
+def _leave_out(translator: object, node: nodes.Node) -> None:
+    raise nodes.SkipNode
