@@ -82,11 +82,12 @@ const BARS = ['#ipw-live', ...window.ipwTheme?.TOP_BARS ?? []].join();  // what 
 
   // A table folds when there is no room for it, until the reader says otherwise.
   let unfolded;
+  const isTall = () => root.closest('.ipw-lesson')?.ipwOverflows?.() ?? root.offsetHeight > LAPTOP;
   const fold = () => {
     const table = notes.querySelector('.ipw-fold');
     if (!table) return;
     table.open = true;
-    const tooLong = !isStrip() && (large() ? stage.offsetHeight < 0.45 * root.clientHeight : root.offsetHeight > LAPTOP);
+    const tooLong = !isStrip() && (large() ? stage.offsetHeight < 0.45 * root.clientHeight : isTall());
     table.classList.toggle('ipw-long', tooLong || unfolded !== undefined);
     table.open = unfolded ?? !tooLong;
   };
@@ -113,6 +114,7 @@ const BARS = ['#ipw-live', ...window.ipwTheme?.TOP_BARS ?? []].join();  // what 
   const watch = () => [root, stage, ...figure.querySelectorAll('.ipw-panel')].forEach(node => sizes.observe(node));
   new MutationObserver(() => (shape = '', watch(), soon())).observe(bar, {childList: true, subtree: true});
   new MutationObserver(fold).observe(notes, {childList: true, subtree: true});
+  root.addEventListener('ipw:fit', soon);  // from a lesson, whose words or window have changed
   // The page's status bar sticks only while it has something to say.
   const status = document.querySelector('#ipw-live');
   const news = new MutationObserver(() => root.isConnected ? soon() : news.disconnect());

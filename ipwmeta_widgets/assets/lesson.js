@@ -40,11 +40,9 @@
   });
 
   // Only the reader's own press scrolls the page, and only while they are still looking.
-  const reveal = () => {
-    const {top, bottom, height} = root.getBoundingClientRect();
-    if (bottom < 0 || top > innerHeight) return;
-    const fits = height + parseFloat(getComputedStyle(root).scrollMarginTop) <= innerHeight;
-    (fits ? root : part(report.over ? 'outcome' : 'steps')).scrollIntoView({block: 'nearest', behavior: 'smooth'});
+  const reveal = (place) => {
+    const {top, bottom} = root.getBoundingClientRect();
+    if (bottom > -innerHeight && top < innerHeight) place.scrollIntoView({block: 'nearest', behavior: 'smooth'});
   };
   root.addEventListener('click', (event) => {
     // In a notebook the address belongs to someone else.
@@ -63,13 +61,19 @@
     report = read() ?? report;
     if (!root.isConnected) return;
     save(before);
+    // The room that labels.js holds for one experiment's longest sentence is not wanted in the next.
+    if (report.anchor !== before.anchor) setTimeout(() => part('sentence').style.minHeight = '', 150);
     if (report.restored >= serial) setTimeout(() => root.toggleAttribute('data-restored', true));
     if (!pressed || (pressed.over === report.over && pressed.anchor === report.anchor)) return;
+    setTimeout(reveal, 150, part(report.over && pressed.anchor === report.anchor ? 'outcome' : 'steps'));
     pressed = undefined;
-    setTimeout(reveal, 150);
   }).observe(part('report'), {subtree: true, childList: true});
   const labels = new MutationObserver(() => label(root));
   for (const name of ['steps', 'prompt']) labels.observe(part(name), {subtree: true, childList: true, attributeFilter: ['class']});
+  root.ipwOverflows = () => overflows(root);
+  const fit = () => part('explorer')?.dispatchEvent(new Event('ipw:fit'));
+  new ResizeObserver(fit).observe(part('outcome'));
+  listen(root, window, 'resize', fit);
   put(part('explanation'), 'aria-live', 'polite');
   label(root);
   // A new reader's lesson is right as it is.

@@ -1,5 +1,6 @@
 // A lesson before Python starts, after progress.js. It shows the reader's progress, and keeps their predictions.
 const root = hook.parentElement;
+const PHONE = 600;  // as in layout.css
 const own = (selector) => root.querySelector(`:scope > ${selector}`);
 const steps = stepsOf(root), anchors = steps.map(anchorOf), opening = own('.ipw-card');
 const [templates, written] = ['template', '.ipw-written'].map((each) => root.querySelectorAll(`:scope > ${each}`));
@@ -15,13 +16,16 @@ const show = () => {
   if (chosen) prompt.querySelector('.ipw-go').classList.add('ipw-main');
   let figure = copy('.ipw-card') ?? opening;
   if (over) {
+    // The figure was drawn beforehand, and so not for a setting of the reader's own.
+    const drawn = template.dataset.kept === '[]' || JSON.stringify(JSON.parse(template.dataset.kept)) === JSON.stringify(record.kept);
+    if (drawn) figure = written[index].querySelector('.ipw-card').cloneNode(true);
+    else outcome.querySelector('.ipw-explanation').replaceChildren(copy('.ipw-withheld'));
     for (const choice of choices) {
       choice.disabled = true;
-      choice.classList.toggle('ipw-right', choice.textContent === template.dataset.answer);
+      choice.classList.toggle('ipw-right', drawn && choice.textContent === template.dataset.answer);
     }
     for (const mark of outcome.querySelectorAll('[data-choice]')) if (mark.dataset.choice !== (chosen?.textContent ?? '')) mark.remove();
     prompt.querySelector('.ipw-go').replaceWith(copy('.ipw-again'));
-    if (outcome.querySelector('.ipw-explained')) figure = written[index].querySelector('.ipw-card').cloneNode(true);
   }
   const focused = own('.ipw-prompt').contains(document.activeElement) && document.activeElement;
   const position = focused && [...focused.parentElement.children].indexOf(focused);
@@ -34,6 +38,8 @@ const show = () => {
   for (const node of added) node.classList.add('ipw-later');
   opening.classList.toggle('ipw-passed', figure !== opening);
   opening.after(...added);
+  const table = figure.querySelector('.ipw-fold');
+  if (table && figure !== opening && root.clientWidth > PHONE && overflows(root)) [table.open, table.className] = [false, 'ipw-fold ipw-long'];
   for (const step of steps) {
     step.classList.toggle('ipw-current', step === steps[index]);
     step.classList.toggle('ipw-done', stored(anchorOf(step))?.done === true);

@@ -22,7 +22,7 @@ const lastPlace = (root) => {
   return {anchor, free: record?.free === true};
 };
 const linked = (root) => {
-  const link = (anchor) => new URL(`#${anchor}`, location).hash;
+  const link = (anchor) => `#${encodeURIComponent(anchor)}`;
   return stepsOf(root).map(anchorOf).find((anchor) => link(anchor) === location.hash);
 };
 const openingPlace = (root) => linked(root) ? {anchor: linked(root)} : lastPlace(root);
@@ -49,6 +49,17 @@ const label = (root) => {
     put(button, 'aria-pressed', String(button.classList.contains('ipw-current')));
     if (button.matches('.ipw-numbered')) put(button, 'aria-label', button.title + (button.matches('.ipw-done') ? ', finished' : ''));
   }
+};
+
+// Whether an experiment, from its question to its explanation, is too tall for the window. A table then folds.
+const overflows = (root) => {
+  const USUAL_EXPLANATION = 75;  // pixels, kept for one that is still to come
+  const [prompt, outcome] = ['prompt', 'outcome'].map((name) => root.querySelector(`:scope > .ipw-${name}`));
+  if (!prompt?.offsetHeight) return undefined;
+  const explorer = [...root.querySelectorAll(':scope > .ipw-card')].find((card) => card.offsetHeight);
+  const bars = window.ipwTheme?.TOP_BARS.map((bar) => document.querySelector(bar)?.offsetHeight ?? 0) ?? [];
+  const height = explorer.getBoundingClientRect().bottom - prompt.getBoundingClientRect().top;
+  return height + Math.max(outcome?.offsetHeight ?? 0, USUAL_EXPLANATION) + 12 > innerHeight - Math.max(0, ...bars);
 };
 
 // These buttons change their meaning, or give way to something else, so only the first of several clicks counts.

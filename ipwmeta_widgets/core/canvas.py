@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 #: The usual width of a panel in CSS pixels: two fit a book's column, and one fits a phone.
 WIDTH = 345
 
+_LEAST_ROW = 14  # CSS pixels for a row's name
 _STALE = object()
 
 
@@ -34,6 +35,7 @@ class Canvas:
         self._marks = Pen(self._background.ax)
         self._background_key = self._marks_key = _STALE
         self._notice = ""
+        self._tallest: int | None = None
         self._sheet: svg.Sheet | None = None
         self._background_svg = ""
         self._copy: MatplotlibCopy | None = None
@@ -69,6 +71,12 @@ class Canvas:
         self._background_key = self._marks_key = _STALE
         self.changed = False
 
+    def cap(self, tallest: int | None) -> None:
+        """Keep the frame within `tallest` pixels, as far as its named rows allow. Its type keeps its size."""
+        if tallest != self._tallest:
+            self._tallest, self._sheet, self._background_svg, self._painted = tallest, None, "", False
+            self.changed |= self._background_key is not _STALE
+
     @property
     def legend(self) -> list[Key]:
         """The legend's entries, those of the marks first."""
@@ -78,7 +86,9 @@ class Canvas:
     def sheet(self) -> svg.Sheet:
         """Where the frame lies in the picture."""
         if self._sheet is None:
-            self._sheet = margins.lay_out(self._background, self.width, self.height, self._notice)
+            rows = len(self._background.ax.y.names or ())
+            height = min(self.height, max(self._tallest or self.height, _LEAST_ROW * rows))
+            self._sheet = margins.lay_out(self._background, self.width, height, self._notice)
         return self._sheet
 
     def layers(self) -> tuple[str, str]:

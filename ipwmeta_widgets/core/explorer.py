@@ -48,6 +48,8 @@ class Explorer(widgets.VBox):
     _moves: ClassVar[Mapping[str, Sequence[str]]] = {}
     #: Greater heights for panels, for when there are no more than two and so none is stacked.
     _roomy: ClassVar[Mapping[str, int]] = {}
+    #: The greatest height of a panel in an experiment, whose words must share a laptop's window with it.
+    _squat: ClassVar[int] = 180
 
     def __init__(
         self,
@@ -193,6 +195,11 @@ class Explorer(widgets.VBox):
             panel.height = heights[panel.name]
             panel.forget()
         return bool(changed)
+
+    def _make_room(self, wanted: bool) -> None:
+        """Flatten the panels for an experiment, or give them their heights back."""
+        for panel in self.panels.values():
+            panel.cap(self._squat if wanted else None)
 
     def _publish(self) -> None:
         for panel in self.panels.values():

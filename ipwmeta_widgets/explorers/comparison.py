@@ -71,6 +71,7 @@ class MethodComparison(Explorer):
     """
 
     _moves: ClassVar = {name: ["forest"] for name in _ONLY_FOREST}
+    _squat: ClassVar = 125  # it has a table too
 
     def __init__(
         self,

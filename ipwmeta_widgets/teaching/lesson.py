@@ -167,6 +167,7 @@ class Lesson(widgets.VBox):
         self.step, self.prediction, self._repeating = step, record.prediction, record.done
         with self._act(), self.explorer.unseen():
             if step is None:
+                self.explorer._make_room(False)
                 self.explorer.focus()
                 if unmoved:
                     self.explorer.reset()

@@ -1,5 +1,6 @@
 """A lesson for a page with no kernel: a look-alike of the live one, and then every experiment written out."""
 
+import json
 from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
@@ -100,11 +101,12 @@ def _template(each: Pictured, *, first: bool, last: bool) -> str:
         f'<span data-choice="{escape(choice or "")}">{pages.mark(outcome, choice)}</span>'
         for choice in (None, *experiment.choices)
     )
-    words = div("ipw-withheld", _OWN_FIGURE) if experiment.keep else pages.explanation(outcome, marks)
+    words = div("ipw-explanation", pages.explanation(outcome, marks))
     go_on = _button(pages.FREE if last else pages.NEXT, "ipw-main ipw-next")
-    answer = "" if experiment.keep else outcome.answer or ""
+    own = div("ipw-withheld", _OWN_FIGURE) * bool(experiment.keep)
+    facts = f'data-answer="{escape(outcome.answer or "")}" data-kept="{escape(json.dumps(each.run.kept))}"'
     return (
-        f'<template data-answer="{escape(answer)}">{pages.title(each.number, experiment)}{_prompt(each)}'
+        f"<template {facts}>{pages.title(each.number, experiment)}{_prompt(each)}"
         f"{'' if first else each.before}{_button(pages.AGAIN, 'ipw-go ipw-again')}"
-        f"{div('ipw-outcome', div('ipw-explanation', words), go_on)}</template>"
+        f"{div('ipw-outcome', words, go_on)}{own}</template>"
     )

@@ -54,6 +54,7 @@ class Run:
     def begin(self) -> None:
         """Set the explorer as it should be when the question is asked."""
         with self.explorer.unseen():
+            self.explorer._make_room(True)
             self.explorer.focus(self.shown, self.experiment.panels)
             self._replay([])
         self.screens, self.made, self._to_repeat = [Screen(self.explorer)], 0, []

@@ -6,18 +6,33 @@ from playwright.sync_api import expect
 
 import ipwmeta as im
 from audit import serious_violations
+from ipwmeta_widgets.core.canvas import WIDTH
 from ipwmeta_widgets.live.sources import book_source, pages
 from reader import Reader, come_to_rest, downloads
 from turning import turn_to
 
 CHAPTER = "04-selection-functions"
 LINK = "experiment-get-the-direction-wrong"
+CHAPTERS = [path.stem for path in pages(book_source()) if path.stem[0].isdigit()]
+LAPTOP = {"width": 1366, "height": 650}
+# From the top of the question to the foot of the explanation.
+SPAN = """lesson => lesson.querySelector('.ipw-outcome').getBoundingClientRect().bottom
+    - lesson.querySelector('.ipw-prompt').getBoundingClientRect().top"""
+# Finishes each experiment of a page's previews in turn, by way of the store, and measures it.
+FINISHED = f"""lessons => lessons.flatMap(lesson => [...lesson.querySelectorAll('template')].map((each, i) => {{
+    const anchor = lesson.querySelectorAll('.ipw-anchor')[i].id, kept = JSON.parse(each.dataset.kept);
+    const prediction = each.content.querySelector('.ipw-choice').textContent;
+    ipwWork.set('experiment', anchor, {{prediction, done: true, kept, turn: i + 1}});
+    document.dispatchEvent(new Event('ipw:work'));
+    const widths = [...lesson.querySelectorAll('.ipw-later .ipw-picture')].map(node => node.offsetWidth);
+    return {{anchor, span: ({SPAN})(lesson), widths}};
+}}))"""
 
 
 @pytest.fixture(scope="module")
 def student(browser, book_server):
     """Someone who has followed a link to the second experiment."""
-    reader = Reader(browser, book_server, viewport={"width": 1366, "height": 768})
+    reader = Reader(browser, book_server, viewport=LAPTOP)
     reader.page.goto(f"{book_server.root}book/{CHAPTER}.html#{LINK}")
     reader.go_live()
     yield reader
@@ -44,7 +59,14 @@ def test_a_link_opens_an_experiment_which_asks_moves_and_explains(student):
     for part in (".ipw-explanation", ".ipw-sentence"):
         expect(lesson.locator(part)).to_contain_text(ratio)
     come_to_rest(student.page)
-    assert lesson.bounding_box()["height"] <= 720
+    for part in (".ipw-asked", ".ipw-figure", ".ipw-outcome"):
+        expect(lesson.locator(part)).to_be_in_viewport(ratio=1)
+    # The preview has followed, so its size stands for the live one's in the test of every chapter.
+    hidden = student.page.locator(".ipw-preview.ipw-lesson")
+    unhide = "(node, hide) => node.closest('.cell_output').hidden = hide"
+    hidden.evaluate(unhide, False)
+    assert hidden.evaluate(SPAN) == pytest.approx(lesson.evaluate(SPAN), abs=4)
+    hidden.evaluate(unhide, True)
     assert serious_violations(student.page, ".ipw-output .ipw-lesson") == []
 
     button("Next experiment").click()
@@ -85,13 +107,29 @@ def test_experiments_can_be_read_and_found_before_python_starts(book_site, new_r
     reader = new_reader(book_site)
     page = reader.page
     page.goto(f"{book_site.root}book/{CHAPTER}.html#{LINK}")
-    written = page.locator(f"#{LINK}")
-    expect(written).to_be_in_viewport()
+    title = page.locator(".ipw-steps .ipw-name")
+    expect(title).to_have_text("Experiment 2: Get the direction wrong")
+    expect(title).to_be_in_viewport()
+    page.get_by_text("Read all 4 experiments").click()
+    written = page.locator(".ipw-written").nth(1)
     written.locator("summary").click()
     expect(written.get_by_text("look like rare survivors")).to_be_visible()
     assert reader.wait_for("waiting", "live") == "waiting"
     page.goto(f"{book_site.root}search.html?q=rare+survivors")  # words that only the explanation has
     expect(page.locator(f"#search-results a[href*='{CHAPTER}']").first).to_be_visible()
+
+
+def test_every_finished_experiment_fits_a_laptop_with_its_figure_at_full_size(book_site, new_reader):
+    reader = new_reader(book_site, viewport=LAPTOP)
+    for name in CHAPTERS:
+        page = turn_to(reader, name)
+        lessons = page.locator(".ipw-preview.ipw-lesson")
+        expect(page.locator(".ipw-numbered:not([aria-pressed])")).to_have_count(0)  # their scripts have run
+        bar = page.evaluate("document.querySelector(ipwTheme.TOP_BARS.at(-1)).offsetHeight")
+        room = LAPTOP["height"] - bar
+        found = lessons.evaluate_all(FINISHED)
+        assert found, name
+        assert [each for each in found if each["span"] > room or min(each["widths"]) < WIDTH] == [], name
 
 
 PERFORM = """\
@@ -103,11 +141,10 @@ for each in lessons:
 
 def test_no_page_opens_with_a_large_download_and_no_experiment_waits_for_any(book_site, new_reader):
     reader = new_reader(book_site)
-    chapters = [path.stem for path in pages(book_source()) if path.stem[0].isdigit()]
     downloads(book_site)
-    reader.open(chapters[0])
+    reader.open(CHAPTERS[0])
     assert set(downloads(book_site)) == {"pyodide", "stdlib", "packages", "ipwmeta"}
-    for name in [*chapters, "lab", "slides"]:
+    for name in [*CHAPTERS, "lab", "slides"]:
         reader.visit(name) if name == "slides" else turn_to(reader, name)
         page = reader.go_live()
         allowed = {"modules"} if "two-parameters" in name else set()  # for its contours
