@@ -62,7 +62,7 @@
     if (!root.isConnected) return;
     save(before);
     // The room that labels.js holds for one experiment's longest sentence is not wanted in the next.
-    if (report.anchor !== before.anchor) setTimeout(() => part('sentence').style.minHeight = '', 150);
+    if (report.anchor !== before.anchor) setTimeout(() => part('sentence')?.style.removeProperty('min-height'), 150);
     if (report.restored >= serial) setTimeout(() => root.toggleAttribute('data-restored', true));
     if (!pressed || (pressed.over === report.over && pressed.anchor === report.anchor)) return;
     setTimeout(reveal, 150, part(report.over && pressed.anchor === report.anchor ? 'outcome' : 'steps'));

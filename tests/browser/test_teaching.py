@@ -19,7 +19,7 @@ LAPTOP = {"width": 1366, "height": 650}
 SPAN = """lesson => lesson.querySelector('.ipw-outcome').getBoundingClientRect().bottom
     - lesson.querySelector('.ipw-prompt').getBoundingClientRect().top"""
 # Finishes each experiment of a page's previews in turn, by way of the store, and measures it.
-FINISHED = f"""lessons => lessons.flatMap(lesson => [...lesson.querySelectorAll('template')].map((each, i) => {{
+FINISHED = f"""all => all.flatMap(lesson => [...lesson.querySelectorAll('template')].map((each, i) => {{
     const anchor = lesson.querySelectorAll('.ipw-anchor')[i].id, kept = JSON.parse(each.dataset.kept);
     const prediction = each.content.querySelector('.ipw-choice').textContent;
     ipwWork.set('experiment', anchor, {{prediction, done: true, kept, turn: i + 1}});
