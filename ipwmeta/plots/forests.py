@@ -32,6 +32,9 @@ if TYPE_CHECKING:
 #: The seed of a figure's bootstrap, so that the same call draws the same figure.
 SEED = 1
 
+# An estimate has run away if it is this many times further from no effect than a typical interval's far end.
+_RUNAWAY = 3.0
+
 _TABLE_COLUMNS = ("method", "selection", "interval", "measure", "estimate", "low", "high")
 
 
@@ -95,7 +98,8 @@ def forest(
         return _trial_forest(studies, pooled, level, ax)
     scale, rows = _table_rows(data)
     pen = axes.start(ax, (7.0, 1.2 + 0.28 * len(rows)))
-    frame(pen, scale, [row.label for row in rows], row_limits(rows))
+    unadjusted = [row for row, method in zip(rows, data["method"], strict=True) if method == "DL"]
+    frame(pen, scale, [row.label for row in rows], row_limits(rows, unadjusted))
     draw_rows(pen, scale, rows)
     _write_numbers(pen, scale, rows)
     return axes.finish(pen, str(data["notice"].iloc[0]) if "notice" in data else "")
@@ -140,12 +144,32 @@ def missing_row(label: str) -> Row:
     return Row(label, np.nan, np.nan, np.nan, style.PUBLISHED)
 
 
-def row_limits(rows: Sequence[Row]) -> Limits:
-    """Return limits for the rows and for no effect. An interval far longer than the rest is cut short."""
-    estimate, low, high = np.array([row[1:4] for row in rows], dtype=float).T
-    lengths = (high - low)[np.isfinite(high - low)]
-    reach = 2.5 * np.median(lengths) if lengths.size else np.inf
+def row_limits(rows: Sequence[Row], held: Sequence[Row] = ()) -> Limits:
+    """Return limits for no effect, for the `held` rows, and for those of `rows` that have not run away.
+
+    An interval far longer than the rest is cut short.
+    """
+    estimate, low, high = _columns([*held, *within_reach(rows, held)])
+    reach = 2.5 * _middle(high - low)
     return axes.padded(0, estimate, np.maximum(low, estimate - reach), np.minimum(high, estimate + reach))
+
+
+def within_reach(rows: Sequence[Row], held: Sequence[Row] = ()) -> list[Row]:
+    """Return the rows that can share an axis without squashing the typical one, or those that are `held`."""
+    typical, anchors = (np.fmax.reduce(np.abs(_columns(each))) for each in ([*rows, *held], held))
+    furthest = _RUNAWAY * anchors[np.isfinite(anchors)].max(initial=_middle(typical))
+    return [row for row in rows if abs(row.estimate) <= furthest]
+
+
+def _columns(rows: Sequence[Row]) -> Array:
+    """Return the estimates, the lower limits and the upper limits."""
+    return np.array([row[1:4] for row in rows], dtype=float).reshape(-1, 3).T
+
+
+def _middle(values: Array) -> float:
+    """Return the lower median of the finite values. Of two, the larger may be the runaway."""
+    finite = np.sort(values[np.isfinite(values)])
+    return float(finite[(len(finite) - 1) // 2]) if len(finite) else np.inf
 
 
 def draw_rows(pen: Pen, scale: Measure, rows: Sequence[Row], first: int = 0) -> None:
@@ -160,7 +184,18 @@ def draw_rows(pen: Pen, scale: Measure, rows: Sequence[Row], first: int = 0) -> 
         pen.points(shown(scale, row.estimate), y, marker)
         if row.doubtful:
             _mark_doubt(pen, shown(scale, row.estimate), y, marker)
-        pen.tip(shown(scale, row.estimate), y, partial(_row_tip, pen.ax, scale, row, y), "row")
+        _mark_off_scale(pen, scale, row, y)
+        x = np.clip(shown(scale, row.estimate), *pen.ax.get_xlim())
+        pen.tip(x, y, partial(_row_tip, pen.ax, scale, row, y), "row")
+
+
+def _mark_off_scale(pen: Pen, scale: Measure, row: Row, y: int) -> None:
+    """If the estimate is beyond an end of the axis, write so beside the arrowhead there."""
+    (left, right), x = pen.ax.get_xlim(), shown(scale, row.estimate)
+    if not left <= x <= right:
+        text = f"{short_number(scale.display(float(row.estimate)), 3)}, off the scale"
+        edge, align, gap = (0, "left", 7) if x < left else (1, "right", -7)
+        pen.text(edge, y, text, colour=style.CAUTION, align=align, offset=(gap, 0), units="ad", backed=True)
 
 
 def _row_tip(frame: Frame, scale: Measure, row: Row, y: int) -> list[str]:
@@ -212,6 +247,9 @@ def draw_trials(pen: Pen, studies: Studies, shares: Array, level: float = 0.95, 
 def draw_diamond(pen: Pen, scale: Measure, row: Row, y: int) -> None:
     """Draw a pooled estimate as a diamond as wide as its interval."""
     x = np.clip(shown(scale, [row.low, row.estimate, row.high, row.estimate]), *pen.ax.get_xlim())
+    if x[1] != shown(scale, row.estimate):  # a clipped diamond would put the estimate at the edge
+        draw_rows(pen, scale, [row], y)
+        return
     pen.shapes([np.column_stack([x, y + np.array([0, 0.36, 0, -0.36])])], row.ink)
     if row.doubtful:
         _mark_doubt(pen, x[1], y, row.ink.replace(marker="o", size=7.5, layer=4.0))
@@ -244,7 +282,7 @@ def _trial_forest(studies: Studies, pooled: list[Row], level: float, ax: Axes | 
     trials += [missing_row(axes.shortened(label, 32)) for label in studies.unpublished_labels]
     rows = trials + pooled
     pen = axes.start(ax, (7.0, 1.0 + 0.22 * len(rows)))
-    frame(pen, scale, [row.label for row in rows], row_limits(rows))
+    frame(pen, scale, [row.label for row in rows], row_limits(pooled, trials))
     draw_trials(pen, studies, dersimonian_laird(studies).shares, level)
     for y, size in enumerate(studies.unpublished_n, start=studies.n_published):
         pen.text(1, y, f"unpublished, n = {size:g}", colour=style.MUTED, offset=(8, 0), units="ad")

@@ -22,12 +22,13 @@ class EstimatesPanel(Panel):
         self._all = [forests.fit_row(fit, "DL, all\ntrials", ink=style.ALL_TRIALS) for fit in known]
 
     def draw(self, adjusted: Sequence[Row]) -> None:
-        """Draw the `adjusted` rows. The axis widens only when an estimate would leave it."""
+        """Draw the `adjusted` rows. The axis widens when an estimate would leave it, unless that ran away."""
         studies, dl = self._studies, self._dl
         rows, width = [dl, *adjusted, *self._all], dl.high - dl.low
         # In lengths of DL's interval, with more room against the favoured direction.
         reach = np.array([-2.5, 1.5])
-        moves = [studies.sign * (row.estimate - dl.estimate) / width for row in rows]
+        kept = [dl, *forests.within_reach(adjusted, [dl]), *self._all]
+        moves = [studies.sign * (row.estimate - dl.estimate) / width for row in kept]
         stretch = axes.step_above(float(np.divide.outer(moves, reach).max()), 1.0)
         if pen := self.background(stretch, notice=studies.notice):
             limits = axes.padded(dl.estimate + studies.sign * stretch * width * reach)

@@ -173,10 +173,11 @@ class MethodComparison(Explorer):
         height = panel.height = max(_HEIGHT, _ROW_HEIGHT * len(rows))
         # Only Copas's row moves with a slider. The others are background, and set the axis.
         steady = [forests.missing_row(row.label) if row.label == "Copas" else row for row in rows]
-        limits = forests.row_limits([*steady, self._unadjusted(studies)])
-        limits = axes.padded(limits, margin=0.05)
-        if "Copas" in labels:
-            limits = axes.stretched(limits, rows[labels.index("Copas")].estimate)
+        unadjusted = [self._unadjusted(studies)]
+        limits = axes.padded(forests.row_limits(steady, unadjusted), margin=0.05)
+        for row in forests.within_reach(rows, unadjusted):
+            if row.label == "Copas":
+                limits = axes.stretched(limits, row.estimate)
         if pen := panel.background(studies, repr(steady), limits, notice=studies.notice):
             forests.frame(pen, scale, labels, limits)
             forests.draw_rows(pen, scale, steady)

@@ -175,7 +175,7 @@ class SelectionExplorer(Explorer):
             # The axis stays still, with room on both sides for IPW to move into.
             dl = self._benchmarks[0]
             room = dl._replace(low=2 * dl.low - dl.estimate, high=2 * dl.high - dl.estimate)
-            limits = forests.row_limits([room, *rows])
+            limits = forests.row_limits([], [room, *rows])
             forests.frame(pen, scale, [row.label for row in rows], limits)
             forests.draw_rows(pen, scale, self._benchmarks, first=1)
         forests.draw_rows(panel.marks(), scale, [row._replace(doubtful=False)])
