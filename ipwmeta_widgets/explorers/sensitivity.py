@@ -49,7 +49,8 @@ class SensitivityExplorer(Explorer):
     size : float, optional
         The size of each; see `with_missed_trials`.
     panels : list of str, optional
-        Which of "beta" and "missed" to show; by default both.
+        Which of "beta" and "missed" to show; by default both. With "missed" alone, the sentence is about
+        missed trials for as long as β follows its estimate.
     """
 
     _moves: ClassVar = {"beta": ["beta"], "estimate": ["beta"]}
@@ -138,6 +139,10 @@ class SensitivityExplorer(Explorer):
             f"With {name} = {short_number(beta)}{' taken as known' * two}{added}, the {scale.title} is "
             f"{words.estimate(scale, row)}; {_verdict(curve, name)}."
         )
+        if self._estimated and "beta" not in self.panels:
+            over_missed = self._missed_curve(selection, self.controls["missed"].max).missed
+            sentence = _missed_sentence(over_missed, missed)
+            check = f"{call('im.ipw', *model)}.{call('confidence_interval', **options)}"
         grid = f"values=np.linspace({curve.values[0]}, {curve.values[-1]}, {len(curve.values)})"
         code = "import numpy as np\n" + snippet(
             self._source.code,
@@ -174,6 +179,23 @@ def _interval(selection: str) -> dict[str, Any]:
     """Return the arguments that choose the interval of either sensitivity analysis."""
     method = models.quick_interval(selection)
     return {"method": method, "rng": forests.SEED} if method == "bootstrap" else {"method": method}
+
+
+def _missed_sentence(curve: im.Sensitivity, missed: int) -> str:
+    """Say what the curve over missed trials shows at one count."""
+    scale, found = curve.studies.scale, (curve.mu, curve.low, curve.high)
+    mu, low, high = (float(np.interp(missed, curve.values, values)) for values in found)
+    row = Row("IPW", mu, low, high, style.IPW, interval=band_name(curve.method))
+    if not low <= 0 <= high:
+        verdict = "stays clear of no effect"
+    elif curve.tipping_point:
+        verdict = f"first reaches no effect with {words.counted(round(curve.tipping_point), 'missed trial')}"
+    else:
+        verdict = "covers no effect even with none missed"
+    return (
+        f"If the search missed {words.counted(missed, 'trial') if missed else 'no trial'}, the {scale.title} "
+        f"is {words.estimate(scale, row)}; that interval {verdict}."
+    )
 
 
 def _verdict(curve: im.Sensitivity, name: str) -> str:

@@ -136,6 +136,21 @@ def test_sensitivity_follows_the_estimate_until_beta_is_chosen():
     assert explorer.result.beta[0] == estimate
 
 
+@pytest.mark.parametrize("selection", ["1-logit", "2-probit"])
+def test_the_panel_of_missed_trials_alone_has_a_sentence_about_them(selection):
+    explorer = iw.SensitivityExplorer(selection=selection, panels=["missed"])
+    for missed in (0, 1, 2, 7):
+        explorer.set(missed=missed)
+        *lines, last = explorer.code.splitlines()
+        exec("\n".join(lines), namespace := {})
+        low, high = np.exp(eval(last, namespace))
+        assert explorer.sentence.startswith(f"If the search missed {missed or 'no'} trial")
+        assert f"is {np.exp(explorer.result.mu):.3f} (" in explorer.sentence
+        assert f"interval {low:.3f} to {high:.3f})" in explorer.sentence
+        assert ("stays clear" in explorer.sentence) == (high < 1)
+        assert "β" not in explorer.sentence
+
+
 def test_tau2_follows_a_moved_trial_until_it_is_chosen():
     explorer = iw.HeterogeneityExplorer(trial="GRAVITAS 2011", effect=1.5)
     estimate = im.dersimonian_laird(explorer.result.studies).tau2
