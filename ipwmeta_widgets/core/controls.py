@@ -7,15 +7,18 @@ from typing import Any, TypeVar
 
 import ipywidgets as widgets
 import numpy as np
-from traitlets import CFloat, Unicode
+from traitlets import CFloat, Unicode, observe
 
 from ipwmeta import InputError, _checks
+from ipwmeta.plots.wording import short_number
 from ipwmeta_widgets.core.markup import div
 
 W = TypeVar("W", bound=widgets.DOMWidget)
 
 #: Whether this is ipywidgets 7, as on Colab.
 VERSION_7 = widgets.__version__.startswith("7.")
+
+_READS = "ipw-reads:"
 
 
 def styled(widget: W, *classes: str) -> W:
@@ -57,8 +60,11 @@ def _to_page(value: float, slider: "Slider") -> float:
 
 
 def _from_page(value: float, slider: "Slider") -> float:
-    """Keep the present value if the page only shows its nearest step. Otherwise drop the rounding error."""
-    if abs(value - _to_page(slider.value, slider)) < 1e-6 * slider.step:
+    """Keep the present value if the page only shows its nearest step. Otherwise drop the rounding error.
+
+    readouts.js adds 1e-8 of a step to a typed number, so that it is never taken for that nearest step.
+    """
+    if abs(value - _to_page(slider.value, slider)) < 1e-9 * slider.step:
         return slider.value
     return round(value, 6 - math.floor(math.log10(slider.step))) + 0.0
 
@@ -93,12 +99,28 @@ class Slider(_RangeFirst, widgets.FloatSlider):
         step: float | None = None,
         *,
         limits: tuple[float, float] = (-math.inf, math.inf),
+        digits: int = 2,
     ) -> None:
-        """Make a slider from `low` to `high`, which Python may widen as far as `limits`."""
-        self.limits = limits
+        """Make a slider from `low` to `high`, which Python may widen as far as `limits`.
+
+        A value between its steps is shown with `digits` decimals, which should be the sentence's.
+        """
+        self.limits, self._digits = limits, digits
         super().__init__(description=label, continuous_update=True)
         styled(self, "ipw-control")
         self.span(low, high, step)
+        self._first_span = low, high, step
+
+    @property
+    def readout_text(self) -> str:
+        """The value as the page shows it."""
+        if self._between_steps():
+            return short_number(self.value, self._digits)
+        return format(self.value, self.readout_format).replace("-", "−")
+
+    def rewind(self) -> None:
+        """Return to the range that it was made with."""
+        self.span(*self._first_span)
 
     def span(self, low: float, high: float, step: float | None = None) -> None:
         """Cover `low` to `high`, by default in 100 to 250 round steps."""
@@ -126,7 +148,18 @@ class Slider(_RangeFirst, widgets.FloatSlider):
 
     def preview(self) -> str:
         """Return a look-alike."""
-        return _slider_preview(self, format(self.value, self.readout_format))
+        return _slider_preview(self, self.readout_text)
+
+    def _between_steps(self) -> bool:
+        return self.max > self.min and abs(self.value - _to_page(self.value, self)) > 1e-6 * self.step
+
+    @observe("value", "min", "max", "step", "readout_format")
+    def _tell_readout(self, change: object) -> None:
+        """Give readouts.js the step that the page holds and the text for it. Only a class can carry them."""
+        classes = [name for name in self._dom_classes if not name.startswith(_READS)]
+        if self._between_steps():
+            classes.append(f"{_READS}{_to_page(self.value, self):{self.readout_format}}:{self.readout_text}")
+        self._dom_classes = tuple(classes)
 
 
 class Count(_RangeFirst, widgets.IntSlider):
@@ -137,7 +170,12 @@ class Count(_RangeFirst, widgets.IntSlider):
     def __init__(self, label: str, low: int, high: int, step: int = 1) -> None:
         super().__init__(description=label, min=low, max=high, value=low, continuous_update=True)
         self._coarse_step = self.step = step
-        styled(self, "ipw-control")
+        self._first_max = high
+        styled(self, "ipw-control", "ipw-whole")
+
+    def rewind(self) -> None:
+        """Return to the range that it was made with."""
+        self.max, self.step = self._first_max, self._coarse_step
 
     def assign(self, value: object, name: str) -> None:
         """Take a value from Python, and widen the range if it lies above."""
@@ -276,4 +314,4 @@ def _pairs(options: Mapping[Any, str] | Iterable[str]) -> tuple[tuple[str, Any],
 def _slider_preview(slider: Any, readout: str) -> str:
     label, position = escape(slider.description), (slider.value - slider.min) / (slider.max - slider.min)
     track = f'<input type="range" disabled aria-label="{label}" max="1000" value="{1000 * position:.0f}">'
-    return div("ipw-control", f"<span>{label}</span><output>{readout.replace('-', '−')}</output>", track)
+    return div("ipw-control", f"<span>{label}</span><output>{readout}</output>", track)

@@ -136,11 +136,7 @@ class Explorer(widgets.VBox):
             _checks.choice(name, self._names.values(), "control")
         try:
             with self._quietly():
-                for control, name in self._names.items():
-                    if name in values:
-                        control.assign(values[name], name)
-                        with self._reporting():
-                            self._adjust(name)
+                self._assign(values)
         except InputError:
             # Earlier controls may have moved, and the figure must not lag behind them.
             if self.sentence:
@@ -150,7 +146,12 @@ class Explorer(widgets.VBox):
 
     def reset(self) -> None:
         """Return to the setting that the explorer opened with."""
-        self.set(**self._settings)
+        with self._quietly():  # a range that narrows may move its value, which is no choice of the reader's
+            for control in self._names:
+                if hasattr(control, "rewind"):
+                    control.rewind()
+            self._assign(self._settings)
+        self._refresh()
 
     def close(self) -> None:
         """Close the explorer and every widget in it."""
@@ -171,6 +172,13 @@ class Explorer(widgets.VBox):
 
     def _value(self, name: str) -> Any:
         return self.controls[name].value
+
+    def _assign(self, values: Mapping[str, object]) -> None:
+        for control, name in self._names.items():
+            if name in values:
+                control.assign(values[name], name)
+                with self._reporting():
+                    self._adjust(name)
 
     def _moved(self, change: Mapping[str, Any]) -> None:
         if not self._setting:

@@ -22,7 +22,7 @@ def stylesheet() -> str:
 
 def scripts() -> str:
     """Return elements that run an explorer's scripts."""
-    return "".join(map(markup.run_script, ("labels.js", "layout.js", "present.js")))
+    return "".join(map(markup.run_script, ("labels.js", "layout.js", "present.js", "readouts.js")))
 
 
 class Present(widgets.HTML):

@@ -55,10 +55,11 @@ class HeterogeneityExplorer(Explorer):
         self._source = source_of(studies, "HeterogeneityExplorer", 2)
         given, self._estimated = self._source.studies, True
         self._reach = axes.padded(0, given.effect - given.se, given.effect + given.se)
+        most = max(2 * np.median(given.se) ** 2, 3 * im.dersimonian_laird(given).tau2)
         controls = {
             "trial": Choice("Trial to move", dict(enumerate(given.labels))),
-            "effect": Slider(f"Its {given.measure}"),
-            "tau2": Slider("Between-trial variance τ²", limits=(0, np.inf)),
+            "effect": Slider(f"Its {given.measure}", digits=3),
+            "tau2": Slider("Between-trial variance τ²", 0, most, limits=(0, np.inf), digits=3),
             "estimate": Action("Estimate τ² from Q", self.estimate, main=True),
         }
         height = int(np.clip(16 * given.n_published, 90, 12 * _MOST_NAMED))
@@ -85,8 +86,7 @@ class HeterogeneityExplorer(Explorer):
 
     def reset(self) -> None:
         """Return to the setting that the explorer opened with."""
-        given, self._estimated = self._source.studies, True
-        self.controls["tau2"].span(0, max(2 * np.median(given.se) ** 2, 3 * im.dersimonian_laird(given).tau2))
+        self._estimated = True
         super().reset()
 
     def _studies(self) -> im.Studies:

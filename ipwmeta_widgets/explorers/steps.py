@@ -41,7 +41,7 @@ class StepModelExplorer(Explorer):
         self._source = source_of(studies, "StepModelExplorer")
         self._estimates = EstimatesPanel(self._source.studies, "Estimates and 95% Wald intervals", 200)
         controls = {
-            "cut": Slider("Cut point, one-sided p", 0.005, 0.3, 0.005, limits=(0.001, 0.999)),
+            "cut": Slider("Cut point, one-sided p", 0.005, 0.3, 0.005, limits=(0.001, 0.999), digits=3),
             "by_sign": Tick("Cut at 0.5 too"),
         }
         cells: list[list[Panel]] = [

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import ipwmeta as im
 from explorer_book import EXPLORERS
+from ipwmeta.plots.wording import short_number
 from reader import click_on_change
 
 
@@ -117,6 +118,45 @@ def test_values_that_the_kernel_sends_do_not_come_back_as_the_readers_choice(liv
     press(root, "Hide the code")
 
 
+def test_a_readout_shows_the_sentences_number_and_reads_what_is_typed(live):
+    root = explorer(live, "SelectionExplorer")
+    sentence = root.locator(".ipw-sentence")
+    root.get_by_label("Selection model").select_option("2-probit")
+    slope, estimate = slider(root, "Slope"), im.ipw(im.datasets.clopidogrel(), "2-probit").beta[1]
+    readout, refusal = slope.locator(".widget-readout"), slope.get_by_role("alert")
+    expect(readout).to_have_text(short_number(estimate))
+    readout.click()
+    readout.blur()  # with nothing typed
+
+    for typed in ("abc", "1.2.3", "1x", "", "99"):
+        readout.fill(typed)
+        readout.press("Enter")
+        expect(refusal).to_contain_text(f"Not changed: “{typed}” is not a number from −3 to 3")
+        expect(readout).to_have_text(short_number(estimate))
+    press(root, "Show the code")
+    expect(root.locator(".ipw-code")).to_contain_text('im.ipw(studies, "2-probit")')
+    press(root, "Hide the code")
+
+    # The third is the step on which the page has put the second.
+    for typed, shown in {"1,5": "1.50", "−0.51": "−0.51", "-0,5": "−0.50", " −1.23 ": "−1.23"}.items():
+        readout.fill(typed)
+        readout.press("Enter" if "," in typed else "Tab")
+        expect(sentence).to_contain_text(f", {shown}) taken as known")
+        expect(readout).to_have_text(shown)
+        expect(refusal).to_have_count(0)
+    slope.get_by_role("slider").press("End")
+    expect(readout).to_have_text("3.00")
+
+    root = explorer(live, "CoverageExplorer")
+    readout = slider(root, "Replicates").locator(".widget-readout")
+    readout.fill("40,5")
+    readout.press("Enter")
+    expect(root.get_by_role("alert")).to_contain_text("is not a whole number from 20 to 1000")
+    readout.fill("1,000")
+    readout.press("Enter")
+    expect(root.locator(".widget-hprogress")).to_contain_text("of 1,000")
+
+
 def test_coverage_runs_and_stops(live):
     root = explorer(live, "CoverageExplorer")
     root.get_by_role("slider", name="Replicates").press("End")
@@ -137,6 +177,8 @@ def test_the_drawer_opens_and_fits_a_laptop(live):
     expect(root.locator(".ipw-sentence")).to_contain_text("The drawer holds 15 trials")
     press(root, "Open the drawer")
     expect(root.locator(".ipw-sentence")).to_contain_text("All 28 known results")
+    expect(root.locator(".widget-readout")).to_have_attribute("contenteditable", "false")
+    expect(root.locator(".noUi-target")).to_have_attribute("disabled", "true")
     assert root.bounding_box()["height"] < 720
     live.page.set_viewport_size(size)
 
