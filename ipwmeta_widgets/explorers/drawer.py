@@ -32,6 +32,8 @@ class DrawerExplorer(Explorer):
     ``result`` is the `DLFit` of the published trials while the drawer is shut, and then the table of
     `~ipwmeta.simulation.open_drawer`.
 
+    A review has one guess. Once its open drawer has been shown, that guess is locked, even after `reset`.
+
     Parameters
     ----------
     studies : Studies, Scenario, or a dict of them, optional
@@ -64,11 +66,12 @@ class DrawerExplorer(Explorer):
         self._source = lru_cache(maxsize=None)(self._load)
         self._scores = lru_cache(maxsize=None)(lambda studies: drawer_scores(studies, rng=forests.SEED))
         self._published = lru_cache(maxsize=None)(_published_row)
+        self._locked: dict[str, float] = {}
         dataset = _checks.choice(dataset or next(iter(self._data)), self._data, "data set")
         self._source(dataset)  # rejects what has no drawer
         controls = {
             "dataset": Choice("Review", list(self._data)),
-            "guess": Slider("Your guess"),
+            "guess": Slider("Your guess", digits=3),
             "opened": Tick("The drawer is open"),
             "open": Action("Open the drawer", lambda: self.set(opened=not self._value("opened")), main=True),
         }
@@ -94,7 +97,17 @@ class DrawerExplorer(Explorer):
             slider.span(max(low, step) if scale.is_ratio else low, high, step)
             slider.description = f"Your guess at the {scale.symbol}"
             slider.assign(scale.display(published.estimate), "guess")
+        if (locked := self._locked.get(self._value("dataset"))) is not None:
+            self.controls["guess"].assign(locked, "guess")
+        self.controls["guess"].disabled = locked is not None
         self.controls["open"].description = f"{'Shut' if self._value('opened') else 'Open'} the drawer"
+
+    def _publish(self) -> None:
+        """Lock the guess as the answer is shown. A lesson that checks itself opens drawers unseen."""
+        if self._value("opened") and not self._unseen:
+            self._locked.setdefault(self._value("dataset"), self._value("guess"))
+            self.controls["guess"].disabled = True
+        super()._publish()
 
     def _draw(self) -> Findings:
         source = self._source(self._value("dataset"))
@@ -111,8 +124,12 @@ class DrawerExplorer(Explorer):
                 f"{scale.side(studies.direction)}. The drawer holds "
                 f"{words.counted(studies.n_unpublished, 'trial')} more, with "
                 f"{studies.unpublished_n.sum() / (studies.sizes().sum() + studies.unpublished_n.sum()):.0%} "
-                f"of all participants. You guess that together they give {words.effect(scale, guess)}."
+                "of all participants. "
             )
+            if self._value("dataset") in self._locked:
+                sentence += f"You have seen inside, so your guess stays at {words.effect(scale, guess)}."
+            else:
+                sentence += f"You guess that together they give {words.effect(scale, guess)}."
             return Findings(fit, sentence, snippet(source.code, "result = im.dersimonian_laird(studies)"))
 
         scores = self._scores(studies)

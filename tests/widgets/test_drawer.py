@@ -45,8 +45,47 @@ def test_a_guess_is_scored_like_a_method(explorer):
     rivals = explorer.result.query("method != 'DL, all trials'").set_index("method").error.abs()
     assert f"+0.00, which beats {len(rivals)} of {len(rivals)} methods" in explorer.sentence
     assert f"Closest: {rivals.idxmin()} (" in explorer.sentence
-    explorer.set(guess=np.exp(answer - 3))
-    assert "on the log scale is −3.00, which beats 0 of" in explorer.sentence
+    wild = iw.DrawerExplorer(DEATHS, guess=np.exp(answer - 3), opened=True)
+    assert "on the log scale is −3.00, which beats 0 of" in wild.sentence
+    wild.close()
+
+
+def test_a_guess_is_locked_once_its_drawer_has_been_opened(explorer):
+    guess, button, review = map(explorer.controls.get, ("guess", "open", "dataset"))
+    guess.value = 0.25
+    button.click()
+    verdict = explorer.sentence
+
+    def there_and_back():
+        review.value = "Deaths"
+        assert not guess.disabled
+        review.value = "Scores"
+
+    for evade in (lambda: None, button.click, there_and_back, explorer.reset):
+        evade()
+        assert guess.disabled
+        assert explorer.controls["opened"].value or "your guess stays at 0.250" in explorer.sentence
+        guess.set_state({"value": guess.min})  # a drag that was already on its way
+        assert guess.value == 0.25
+        explorer.set(guess=0.1, opened=True)
+        assert (guess.value, explorer.sentence) == (0.25, verdict)
+
+
+def test_a_lesson_scores_the_readers_first_guess_and_its_own_check_locks_none(explorer):
+    parts = {"move": {"opened": True}, "keep": ["guess"], "explain": "So."}
+    steps = (iw.Experiment(name, "?", start={"dataset": name}, **parts) for name in ("Scores", "Deaths"))
+    lesson, guess = iw.Lesson(explorer, *steps), explorer.controls["guess"]
+    lesson.check()
+    assert not guess.disabled
+    guess.value = 0.25
+    lesson.move()
+    verdict = explorer.sentence
+    assert (guess.value, guess.disabled) == (0.25, True)
+    lesson.go_to(2)
+    assert not guess.disabled
+    lesson.go_to(1)
+    explorer.set(guess=0.1, opened=True)
+    assert explorer.sentence == verdict
 
 
 def test_bad_input():
