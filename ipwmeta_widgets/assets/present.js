@@ -47,7 +47,7 @@ document.addEventListener('click', event => {
   else present(button.closest('.ipw-lesson') ?? button.closest('.ipw-explorer'), button);
 }, true);
 document.addEventListener('fullscreenchange', () => document.fullscreenElement || leave?.());
-document.addEventListener('ipw:page', () => leave?.());
+for (const turn of ['ipw:page', 'ipw:slide']) document.addEventListener(turn, () => leave?.());
 window.addEventListener('keydown', event => {
   if (event.key !== 'Escape' || !leave) return;
   event.preventDefault();

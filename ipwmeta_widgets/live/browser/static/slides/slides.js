@@ -1,21 +1,17 @@
-// Runs a slide show: reveal.js, the cut, the notes and the clock. The address keeps ?cut and ?notes.
-{
-  const SLIDER_KEYS = /^(Arrow|Page|Home$|End$)/;
+// Runs the show on the projector: reveal.js, its keys, the cut and the clock. The address keeps ?cut and ?notes.
+if (ipwDeck.role === "show") {
+  const { slides, part, lasting, send, hear, minutes, total } = ipwDeck;
+  const CLICKER_KEYS = { PageDown: "following", PageUp: "previous" };
+  const SLIDER_KEYS = /^(Arrow|Home$|End$)/;
   const S_KEY = 83;
-  const part = (name) => document.getElementById(`ipw-${name}`);
   const show = document.querySelector(".slides");
-  const slides = [...show.querySelectorAll(":scope > section")];
-  const lengthButtons = [...part("lengths").children];
 
   const asked = (name) => new URLSearchParams(location.search).has(name);
   const record = (name, on) => {
     const names = ["cut", "notes"].filter((each) => (each === name ? on : asked(each)));
     history.replaceState(null, "", `${location.pathname}${names.length ? "?" : ""}${names.join("&")}${location.hash}`);
   };
-
-  // `length` is "minutes" for the whole class, or "cut".
-  const minutes = (slide, length) => Number(slide.querySelector("aside.notes")?.dataset[length] ?? 0);
-  const total = (length) => slides.reduce((sum, slide) => sum + minutes(slide, length), 0);
+  const chosenLength = () => (asked("cut") && total("cut") ? "cut" : "minutes");
 
   // Slides that are left out stay in the document, so that their explorers stay live.
   function arrange(length) {
@@ -29,7 +25,6 @@
       slide.querySelector(".ipw-plan")?.replaceChildren(`Minutes ${start} to ${end} of ${total(length)}`);
       start = end;
     }
-    for (const button of lengthButtons) button.ariaPressed = button.dataset.length === length;
     return kept;
   }
 
@@ -40,29 +35,80 @@
     record("cut", length === "cut");
     Reveal.sync();
     Reveal.slide(kept.indexOf(kept.find((slide) => slides.indexOf(slide) >= here) ?? kept.at(-1)));
-    sayPlace();
   }
 
-  function showNotes(on) {
+  // Notes beside the slide, for someone with one screen.
+  function showNotesHere(on) {
     record("notes", on);
-    part("show-notes").ariaPressed = on;
+    part("hide-notes").hidden = !on;
+    part("blocked").hidden = true;
     Reveal.configure({ showNotes: on });
   }
 
-  function sayPlace() {
-    part("place").textContent = `${Reveal.getIndices().h + 1} / ${Reveal.getTotalSlides()}`;
+  // The window is found by its name, so a second request only brings it forward, and does not load it again.
+  const speaker = { address: `${location.pathname}?speaker=${lasting.name}`, name: `ipw-speaker-${lasting.name}` };
+  function openSpeaker() {
+    const opened = window.open("", speaker.name, "popup,width=1100,height=640");
+    if (opened && !opened.ipwDeck) opened.location = speaker.address;
+    part("blocked").hidden = Boolean(opened);
+    opened?.focus();
   }
 
-  let ticking;
-  function toggleClock() {
-    const started = Date.now();
-    const tick = () => (part("clock").textContent = `Minute ${Math.floor((Date.now() - started) / 60_000)}`);
-    ticking = ticking ? clearInterval(ticking) : setInterval(tick, 1000);
-    if (ticking) tick();
-    else part("clock").textContent = "Start the clock";
+  // What the next press will show: more of this slide, or another one.
+  function upcoming() {
+    const { h, f = -1 } = Reveal.getIndices();
+    if (Reveal.availableFragments().next) return { slide: slides.indexOf(Reveal.getCurrentSlide()), fragment: f + 1 };
+    return { slide: slides.indexOf(Reveal.getSlide(h + 1)), fragment: -1 };
   }
 
-  // A control keeps the keys that it uses. Escape gives them back.
+  function report() {
+    const slide = Reveal.getCurrentSlide();
+    const state = {
+      slide: slides.indexOf(slide),
+      next: upcoming(),
+      plan: slide.querySelector(".ipw-plan")?.textContent,
+      place: `${Reveal.getIndices().h + 1} / ${Reveal.getTotalSlides()}`,
+      length: chosenLength(),
+      started: lasting.started,
+      blank: Reveal.isPaused(),
+    };
+    ipwDeck.updateBar(state);
+    send("state", state);
+  }
+
+  // An explorer that hears "ipw:slide" stops presenting, and drops a number that is half typed.
+  const turn = (move) => () => {
+    document.dispatchEvent(new Event("ipw:slide"));
+    if (document.activeElement.closest(".slides")) document.activeElement.blur();
+    part("blocked").hidden = true;
+    Reveal.togglePause(false);
+    Reveal.toggleHelp(false);
+    move();
+  };
+  const commands = {
+    following: turn(() => Reveal.next()),
+    previous: turn(() => Reveal.prev()),
+    first: turn(() => Reveal.slide(0)),
+    last: turn(() => Reveal.slide(Reveal.getTotalSlides() - 1)),
+    blank: () => Reveal.togglePause(),
+    length: chooseLength,
+    clock: () => (lasting.started = lasting.started ? null : Date.now()),
+    speaker: () => showNotesHere(false), // its window has opened
+  };
+  function act(command, value) {
+    commands[command](value);
+    report();
+  }
+
+  // A clicker has only these keys, so they are taken before any control can hear them.
+  function onClicker(event) {
+    if (!CLICKER_KEYS[event.key] || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    act(CLICKER_KEYS[event.key]);
+  }
+
+  // A control keeps the other keys that it uses. Escape gives them back.
   function turnsSlides({ target, key }) {
     if (key === "Escape" && target.closest(".slides")) target.blur();
     if (target.closest("select")) return false;
@@ -70,51 +116,24 @@
     return !(target.closest("button, summary") && key === " ");
   }
 
-  // A widget's elements and their classes arrive in no fixed order.
-  function enlargeExplorers(cell) {
-    for (const card of cell.querySelectorAll(".ipw-card")) card.classList.toggle("ipw-large", !card.matches(".ipw-card *"));
-  }
-
-  for (const cell of show.querySelectorAll(".cell")) {
-    cell.toggleAttribute("data-prevent-swipe", Boolean(cell.querySelector(".ipw-card")));
-    new MutationObserver(() => enlargeExplorers(cell)).observe(cell, { childList: true, subtree: true, attributeFilter: ["class"] });
-    enlargeExplorers(cell);
-  }
-
-  const lectern = document.querySelector(".ipw-lectern");
-  if (part("live")) lectern.firstElementChild.after(part("live"));
-  // After a click on a button, the space bar should turn the slide and not press the button again.
-  document.addEventListener("click", ({ target, detail }) => detail && target.closest("button")?.blur());
-
-  part("lengths").hidden = !total("cut");
-  arrange(asked("cut") && total("cut") ? "cut" : "minutes");
-  Reveal.initialize({
-    disableLayout: true, // the style sheet sizes the type, so nothing is scaled
-    display: "flex",
-    transition: "none",
-    backgroundTransition: "none",
-    hash: true,
-    controls: false,
-    overview: false,
-    postMessage: false,
-    scrollActivationWidth: null,
-    keyboardCondition: turnsSlides,
-  }).then(() => {
-    const toggleNotes = () => showNotes(!asked("notes"));
-    for (const button of lengthButtons) {
-      button.textContent = `${total(button.dataset.length)} minutes`;
-      button.onclick = () => chooseLength(button.dataset.length);
-    }
-    part("show-notes").onclick = toggleNotes;
-    part("clock").onclick = toggleClock;
-    part("previous").onclick = () => Reveal.prev();
-    part("following").onclick = () => Reveal.next();
+  if (part("live")) document.querySelector(".ipw-lectern").firstElementChild.after(part("live"));
+  arrange(chosenLength());
+  ipwDeck.startReveal({ hash: true, keyboardCondition: turnsSlides }).then(() => {
+    addEventListener("keydown", onClicker, true);
+    ipwDeck.connectBar(act);
+    part("show-notes").onclick = openSpeaker;
+    Object.assign(part("speaker-link"), { href: speaker.address, target: speaker.name });
+    part("notes-here").onclick = () => showNotesHere(true);
+    part("hide-notes").onclick = () => showNotesHere(false);
     part("full-screen").hidden = !document.fullscreenEnabled;
     part("full-screen").onclick = () =>
       document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen();
-    Reveal.addKeyBinding({ keyCode: S_KEY, key: "S", description: "Speaker's notes" }, toggleNotes);
-    Reveal.on("slidechanged", sayPlace);
-    showNotes(asked("notes"));
-    sayPlace();
+    Reveal.addKeyBinding({ keyCode: S_KEY, key: "S", description: "Open the speaker's window" }, openSpeaker);
+    for (const change of ["slidechanged", "fragmentshown", "fragmenthidden", "paused", "resumed"]) Reveal.on(change, report);
+    hear({ ask: report, command: ([command, value]) => act(command, value) });
+    addEventListener("pagehide", () => send("gone"));
+    setInterval(report, 1000); // for the clock
+    showNotesHere(asked("notes"));
+    report();
   });
 }
