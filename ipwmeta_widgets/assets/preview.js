@@ -44,8 +44,8 @@ const show = () => {
     step.classList.toggle('ipw-current', step === steps[index]);
     step.classList.toggle('ipw-done', stored(anchorOf(step))?.done === true);
   }
-  root.toggleAttribute('data-resumed', Boolean(index || record));  // so the page waits for the live one to match
   known = JSON.stringify(records(root));
+  root.toggleAttribute('data-resumed', index > 0 || known !== '{}');  // so the page waits for the live one to match
   label(root);
 };
 const open = (wanted) => {

@@ -168,6 +168,9 @@ class Explorer(widgets.VBox):
     def _adjust(self, name: str) -> None:
         """Bring other controls' ranges, values and visibility into line, after control `name` has changed."""
 
+    def _forget_reader(self) -> None:
+        """Drop whatever outlasts `reset`, because the reader's stored work has been replaced."""
+
     def _draw(self) -> Findings:
         """Compute the result for the present setting, and draw it on the panels."""
         raise NotImplementedError
@@ -289,6 +292,8 @@ class Explorer(widgets.VBox):
 
     def _preview(self, *, styles: bool = True) -> str:
         """Return a picture of the explorer in plain HTML, for pages that have no kernel yet."""
+        for panel in self._stage.shown:  # even while `unseen`, since a picture is not what the reader sees
+            panel.publish()
         return div(
             " ".join(("ipw-preview", *markup.CARD)),
             layout.stylesheet() if styles else "",

@@ -102,6 +102,9 @@ class DrawerExplorer(Explorer):
         self.controls["guess"].disabled = locked is not None
         self.controls["open"].description = f"{'Shut' if self._value('opened') else 'Open'} the drawer"
 
+    def _forget_reader(self) -> None:
+        self._locked.clear()
+
     def _publish(self) -> None:
         """Lock the guess as the answer is shown. A lesson that checks itself opens drawers unseen."""
         if self._value("opened") and not self._unseen:

@@ -202,6 +202,8 @@ class Lesson(widgets.VBox):
         before, stored = self._records, message["records"]
         self._records = {n: Record.read(stored.get(name), self._runs[n]) for name, n in numbers.items()}
         self._restored = message["serial"]
+        if any(record.done and record != self._records[n] for n, record in before.items()):
+            self.explorer._forget_reader()
         step = numbers.get(message.get("anchor", ""), self.step)
         with self._act(), self.explorer.unseen():
             if step is not None and (step != self.step or self._records[step] != before[step]):
@@ -319,7 +321,7 @@ class Lesson(widgets.VBox):
         return [assets, self._link, steps, self._prompt, self.explorer, self._ending]
 
     def _preview(self) -> str:
-        with self._borrowed() as runs:
+        with self.explorer.unseen(), self._borrowed() as runs:
             pictured = [preview.perform(number, run) for number, run in runs.items()]
         self._outcomes = {each.number: each.outcome for each in pictured}
         return preview.lesson(pictured)

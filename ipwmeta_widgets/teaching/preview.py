@@ -28,8 +28,7 @@ def perform(number: int, run: Run) -> Pictured:
     """Do an experiment, and picture it."""
     run.begin()
     before = run.explorer._preview(styles=False)
-    with run.explorer.unseen():
-        outcome = run.complete()
+    outcome = run.complete()
     return Pictured(number, run, before, run.explorer._preview(styles=False), outcome)
 
 

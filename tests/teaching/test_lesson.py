@@ -177,6 +177,18 @@ def test_a_stored_record_that_does_not_suit_the_experiment_does_no_harm(make, da
     assert f"<b>Answer: Towards 1.</b> From {ratio(0)} to {ratio(4)}." in text(lesson)
 
 
+def test_a_guess_is_locked_by_finishing_but_not_by_the_preview_and_clearing_frees_it(make):
+    opening = iw.Experiment("Open", "So?", move={"opened": True}, keep=["guess"], explain="So.")
+    lesson = make(opening, explorer=iw.DrawerExplorer(im.datasets.axfors(look_alike=True)))
+    guess = lesson.explorer.controls["guess"]
+    assert "Your error" in lesson._repr_mimebundle_()["text/html"]
+    assert not guess.disabled
+    restore(lesson, {"experiment-open": {"done": True, "kept": [{"guess": guess.min}]}})
+    assert (guess.value, guess.disabled) == (guess.min, True)
+    restore(lesson, {})
+    assert not guess.disabled
+
+
 def test_long_work_is_repeated_in_the_background(make):
     explorer = iw.CoverageExplorer(method="DL", replicates=20, head_start=0, panels=["pile"])
     moves = [{"run": True}, {"n_studies": 20, "run": True}]

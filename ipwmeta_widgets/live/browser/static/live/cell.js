@@ -189,7 +189,9 @@ function discard(output) {
 
 async function widgetDrawn(area) {
   const deadline = performance.now() + DRAWING_TIME_LIMIT_MS;
-  const drawing = () => area.querySelector(".jp-OutputArea-output:empty");
+  // A lesson that the reader has begun is not shown until it has caught up with its preview.
+  const behind = () => area.closest(".cell")?.querySelector("[data-resumed]") && area.querySelector(".ipw-lesson:not([data-restored])");
+  const drawing = () => area.querySelector(".jp-OutputArea-output:empty") || behind();
   do await new Promise((resolve) => setTimeout(resolve, 15));
   while (drawing() && performance.now() < deadline);
 }
