@@ -18,8 +18,8 @@ const show = () => {
   if (over) {
     // The figure was drawn beforehand, and so not for a setting of the reader's own.
     const drawn = template.dataset.kept === '[]' || JSON.stringify(JSON.parse(template.dataset.kept)) === JSON.stringify(record.kept);
-    if (drawn) figure = written[index].querySelector('.ipw-card').cloneNode(true);
-    else outcome.querySelector('.ipw-explanation').replaceChildren(copy('.ipw-withheld'));
+    figure = drawn ? written[index].querySelector('.ipw-card').cloneNode(true) : undefined;
+    if (!drawn) outcome.querySelector('.ipw-explanation').replaceChildren(copy('.ipw-withheld'));
     for (const choice of choices) {
       choice.disabled = true;
       choice.classList.toggle('ipw-right', drawn && choice.textContent === template.dataset.answer);
@@ -38,7 +38,7 @@ const show = () => {
   for (const node of added) node.classList.add('ipw-later');
   opening.classList.toggle('ipw-passed', figure !== opening);
   opening.after(...added);
-  const table = figure.querySelector('.ipw-fold');
+  const table = figure?.querySelector('.ipw-fold');
   if (table && figure !== opening && root.clientWidth > PHONE && overflows(root)) [table.open, table.className] = [false, 'ipw-fold ipw-long'];
   for (const step of steps) {
     step.classList.toggle('ipw-current', step === steps[index]);
