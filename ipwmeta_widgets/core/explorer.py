@@ -48,6 +48,8 @@ class Explorer(widgets.VBox):
     _moves: ClassVar[Mapping[str, Sequence[str]]] = {}
     #: Greater heights for panels, for when there are no more than two and so none is stacked.
     _roomy: ClassVar[Mapping[str, int]] = {}
+    #: The greatest height of a panel in an experiment, whose words must share a laptop's window with it.
+    _squat: ClassVar[int] = 180
 
     def __init__(
         self,
@@ -136,11 +138,7 @@ class Explorer(widgets.VBox):
             _checks.choice(name, self._names.values(), "control")
         try:
             with self._quietly():
-                for control, name in self._names.items():
-                    if name in values:
-                        control.assign(values[name], name)
-                        with self._reporting():
-                            self._adjust(name)
+                self._assign(values)
         except InputError:
             # Earlier controls may have moved, and the figure must not lag behind them.
             if self.sentence:
@@ -150,7 +148,12 @@ class Explorer(widgets.VBox):
 
     def reset(self) -> None:
         """Return to the setting that the explorer opened with."""
-        self.set(**self._settings)
+        with self._quietly():  # a range that narrows may move its value, which is no choice of the reader's
+            for control in self._names:
+                if hasattr(control, "rewind"):
+                    control.rewind()
+            self._assign(self._settings)
+        self._refresh()
 
     def close(self) -> None:
         """Close the explorer and every widget in it."""
@@ -165,12 +168,22 @@ class Explorer(widgets.VBox):
     def _adjust(self, name: str) -> None:
         """Bring other controls' ranges, values and visibility into line, after control `name` has changed."""
 
+    def _forget_reader(self) -> None:
+        """Drop whatever outlasts `reset`, because the reader's stored work has been replaced."""
+
     def _draw(self) -> Findings:
         """Compute the result for the present setting, and draw it on the panels."""
         raise NotImplementedError
 
     def _value(self, name: str) -> Any:
         return self.controls[name].value
+
+    def _assign(self, values: Mapping[str, object]) -> None:
+        for control, name in self._names.items():
+            if name in values:
+                control.assign(values[name], name)
+                with self._reporting():
+                    self._adjust(name)
 
     def _moved(self, change: Mapping[str, Any]) -> None:
         if not self._setting:
@@ -193,6 +206,11 @@ class Explorer(widgets.VBox):
             panel.height = heights[panel.name]
             panel.forget()
         return bool(changed)
+
+    def _make_room(self, wanted: bool) -> None:
+        """Flatten the panels for an experiment, or give them their heights back."""
+        for panel in self.panels.values():
+            panel.cap(self._squat if wanted else None)
 
     def _publish(self) -> None:
         for panel in self.panels.values():
@@ -272,11 +290,13 @@ class Explorer(widgets.VBox):
         assets = styled(widgets.HTML(layout.stylesheet() + layout.scripts()), "ipw-assets")
         return [assets, self._deck, self._code, self._sentence, self._stage, self._notes]
 
-    def _preview(self) -> str:
+    def _preview(self, *, styles: bool = True) -> str:
         """Return a picture of the explorer in plain HTML, for pages that have no kernel yet."""
+        for panel in self._stage.shown:  # even while `unseen`, since a picture is not what the reader sees
+            panel.publish()
         return div(
             " ".join(("ipw-preview", *markup.CARD)),
-            layout.stylesheet(),
+            layout.stylesheet() if styles else "",
             self._deck.preview(),
             div("ipw-sentence", self._sentence.value),
             self._stage.preview(self.sentence),

@@ -12,6 +12,7 @@ import pytest
 
 import course_page
 import explorer_book
+import lesson_page
 import reading_page
 import turning
 from audit import console_errors
@@ -75,6 +76,7 @@ def toy_options(once):
 
     def write(folder):
         explorer_book.write_book(folder / "source")
+        lesson_page.add_to(folder / "source")
         reading_page.add_to(folder / "source")
         turning.add_page(folder / "source")
         course_page.add_to(folder / "source")
