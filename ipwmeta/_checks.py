@@ -87,6 +87,14 @@ def vector(values: ArrayLike, what: str) -> Array:
     return array
 
 
+def vector_or_empty(values: ArrayLike) -> Array:
+    """Return `vector`, or an empty one if that refuses, for a caller with its own message."""
+    try:
+        return vector(values, "values")
+    except InputError:
+        return np.empty(0)
+
+
 def _first_non_number(values: object) -> str:
     for position, value in enumerate(values if isinstance(values, Iterable) else [values], start=1):
         try:

@@ -20,8 +20,10 @@ class _Module:
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes as Axes
 else:
     pd = _Module("pandas")
+    Axes = Any  # Only annotations name it, and a live page draws without matplotlib.
 
 
 def attach(address: str, homes: Mapping[str, str]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
@@ -36,7 +38,7 @@ def attach(address: str, homes: Mapping[str, str]) -> tuple[Callable[[str], Any]
     def fetch(name: str) -> Any:
         if name not in paths:
             raise AttributeError(f"module {address!r} has no attribute {name!r}")
-        return resolve_name(paths[name])
+        return vars(sys.modules[address]).setdefault(name, resolve_name(paths[name]))
 
     return fetch, lambda: sorted({*vars(sys.modules[address]), *paths})
 

@@ -153,12 +153,9 @@ def _row(fit: Fit, interval: str, limits: dict[str, Interval], level: float, rem
         *limits.get("tau2", (math.nan, math.nan)),
         getattr(fit, "i2", math.nan),
     )
-    status, note = (*flags, Status.OK)[0].value, " ".join([*(flag.explanation for flag in flags), remark])
-    return dict(zip(_NUMBERS, numbers, strict=True)) | {
-        "interval": interval,
-        "status": status,
-        "note": note.strip(),
-    }
+    note = " ".join([*(flag.explanation for flag in flags), remark]).strip()
+    words = {"interval": interval, "status": (*flags, Status.OK)[0].value, "note": note}
+    return dict(zip(_NUMBERS, numbers, strict=True)) | words
 
 
 def _assumed(method: Estimator, functions: list[str]) -> list[str]:

@@ -141,47 +141,32 @@ def hedges_g(
     return Effects(g, np.sqrt(1 / n1 + 1 / n2 + g**2 / (2 * (n1 + n2))), n1 + n2)
 
 
-def _columns(**columns: ArrayLike) -> list[Array]:
-    arrays = {name: _checks.vector(values, name) for name, values in columns.items()}
+def _columns(quantities: tuple[str, ...], given: tuple[ArrayLike, ...]) -> list[Array]:
+    """Check the columns of some quantities, given for the treated arm and then for the control arm."""
+    names = [arm + quantity for arm in ("", "control_") for quantity in quantities]
+    arrays = {name: _checks.vector(values, name) for name, values in zip(names, given, strict=True)}
     _checks.same_length(**arrays)
-    _checks.report(
-        [
-            problem
-            for name, values in arrays.items()
-            for problem in _checks.bad_trials(~np.isfinite(values), values, name, "give a finite number")
-        ]
-    )
+    problems = []
+    for name, values in arrays.items():
+        problems += _checks.bad_trials(~np.isfinite(values), values, name, "give a finite number")
+    _checks.report(problems)
     return list(arrays.values())
 
 
-def _cells(
-    events: ArrayLike,
-    total: ArrayLike,
-    control_events: ArrayLike,
-    control_total: ArrayLike,
-    *,
-    correct: bool = True,
-) -> tuple[Array, Array]:
-    a, n1, c, n2 = _columns(
-        events=events, total=total, control_events=control_events, control_total=control_total
-    )
+def _cells(*counts: ArrayLike, correct: bool = True) -> tuple[Array, Array]:
+    a, n1, c, n2 = _columns(("events", "total"), counts)
     problems = []
     for arm, x, n in (("", a, n1), ("control_", c, n2)):
         problems += _checks.bad_trials(n < 1, n, f"{arm}total", "give a number of at least 1")
-        problems += _checks.bad_trials(
-            (x < 0) | (x > n),
-            x,
-            f"{arm}events",
-            "give a number from 0 to the arm's total",
-        )
+        outside = (x < 0) | (x > n)
+        problems += _checks.bad_trials(outside, x, f"{arm}events", "give a number from 0 to the arm's total")
     _checks.report(problems)
     cells = np.array([a, n1 - a, c, n2 - c])
     return cells + 0.5 * correct * (cells == 0).any(axis=0), n1 + n2
 
 
 def _arms(*values: ArrayLike) -> list[Array]:
-    names = ("mean", "sd", "total", "control_mean", "control_sd", "control_total")
-    columns = _columns(**dict(zip(names, values, strict=True)))
+    columns = _columns(("mean", "sd", "total"), values)
     problems = []
     for arm, (_, sd, n) in (("", columns[:3]), ("control_", columns[3:])):
         problems += _checks.bad_trials(sd <= 0, sd, f"{arm}sd", "give a number above 0")

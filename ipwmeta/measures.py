@@ -1,11 +1,13 @@
 """Effect measures: the scale that is analysed and the scale that is shown."""
 
 from dataclasses import dataclass
-from typing import overload
+from typing import TypeVar
 
 import numpy as np
 
 from ipwmeta._checks import Array
+
+_Value = TypeVar("_Value", float, Array)
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,7 @@ class Measure:
         way = "above" if direction == "positive" else "below"
         return f"ratios {way} 1" if self.is_ratio else f"values {way} 0"
 
-    @overload
-    def display(self, value: float) -> float: ...
-    @overload
-    def display(self, value: Array) -> Array: ...
-    def display(self, value: float | Array) -> float | Array:
+    def display(self, value: _Value) -> _Value:
         """Take a value from the analysis scale to the scale shown to readers."""
         if not self.is_ratio:
             return value

@@ -10,7 +10,7 @@ from ipwmeta._checks import Array
 from ipwmeta.pooling import row_dot
 from ipwmeta.random_effects import q_profile_interval
 from ipwmeta.results import Fit, Inference, Interval, format_interval, too_little_scatter, wald
-from ipwmeta.status import Status, warn
+from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 
 # The scan's step in log(σ² + τ²) of the most precise trial, whose weight changes fastest.
@@ -46,12 +46,10 @@ class REMLFit(Fit):
 
     @property
     def estimator(self) -> str:
-        """The method's name in `compare`."""
         return "REML" if self.interval == "wald" else "Hartung-Knapp"
 
     @property
     def method(self) -> str:
-        """The method's name, for tables and legends."""
         return "REML" if self.interval == "wald" else "Hartung-Knapp (REML)"
 
     def prediction_interval(self, *, method: str | None = None, level: float = 0.95) -> Interval:
@@ -121,7 +119,7 @@ def reml(studies: Studies, *, interval: str = "wald") -> REMLFit:
     total, q = weight.sum(axis=1), row_dot(weight * residual, residual)
     top = np.argmax(np.log(weight).sum(axis=1) - np.log(total) - q)
     tau2, dispersion = float(peaks[top]), float(q[top] / df)
-    fit = REMLFit(
+    return REMLFit(
         studies=studies,
         mu=origin + unit * float(mean[top]),
         tau2=tau2 * unit**2,
@@ -130,9 +128,7 @@ def reml(studies: Studies, *, interval: str = "wald") -> REMLFit:
         se=unit * float(total[top]) ** -0.5,
         dispersion=dispersion,
         i2=tau2 / (tau2 + df / float(_spread(1 / variance))),
-    )
-    warn(fit.method, fit.flags)
-    return fit
+    )._warned()
 
 
 def _doubts(interval: str, dispersion: float, df: int) -> tuple[Status, ...]:

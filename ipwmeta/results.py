@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
@@ -327,6 +327,11 @@ class Fit(Summary):
         """Return the doubts about one interval for μ. Those about the fit itself are in ``flags``."""
         self.interval_name(method)
         return ()
+
+    def _warned(self) -> Self:
+        """Emit the warning of each doubtful flag, as a function does before it returns its fit."""
+        warn(self.method, self.flags)
+        return self
 
     def _inferences(self, method: str, n_resamples: int, rng: Seed, /) -> dict[str, Inference]:
         """What `method` infers about each parameter. Each kind of fit gives this and `interval_methods`."""

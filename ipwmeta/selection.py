@@ -134,10 +134,7 @@ def two_parameter_function(name: str) -> TwoParameter:
 def check_beta(function: SelectionFunction, beta: ArrayLike) -> Array:
     """Return `beta` as a read-only array that suits `function`."""
     one = isinstance(function, OneParameter)
-    try:
-        values = _checks.vector(beta, "beta")
-    except InputError:
-        values = np.empty(0)
+    values = _checks.vector_or_empty(beta)
     if len(values) != len(function.parameters) or not np.isfinite(values).all() or (one and values[0] < 0):
         expected = "one finite number, 0 or more" if one else "two finite numbers, (intercept, slope)"
         raise InputError(f"For {function.name}, beta must be {expected}, not {beta!r}.")

@@ -99,10 +99,8 @@ class Studies:
         notice: str = "",
         source: Any = None,
     ) -> None:
-        effect, unpublished_n = (
-            _checks.vector(effect, "effect"),
-            _checks.vector(unpublished_n, "unpublished_n"),
-        )
+        effect = _checks.vector(effect, "effect")
+        unpublished_n = _checks.vector(unpublished_n, "unpublished_n")
         vars(self).update(
             effect=effect,
             se=_checks.vector(se, "se"),
@@ -231,6 +229,22 @@ class Studies:
         return f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self._text())}</p>{table}</div>'
 
 
+def split_trials(labels: Any, published: Any, effect: Array, se: Array, n: Array, **about: Any) -> Studies:
+    """Make `Studies` from columns that list every trial. If any size is NaN, the published ones have none."""
+    shown, names = np.array(published, dtype=bool), np.array(labels, dtype=object)
+    return Studies(
+        effect[shown],
+        se[shown],
+        n[shown] if np.isfinite(n).all() else None,
+        n[~shown],
+        labels=names[shown],
+        unpublished_labels=names[~shown],
+        unpublished_effect=effect[~shown],
+        unpublished_se=se[~shown],
+        **about,
+    )
+
+
 def require_studies(studies: object, method: str, minimum: int) -> Studies:
     """Check that `method` was given a `Studies` with at least `minimum` published trials."""
     if not isinstance(studies, Studies):
@@ -260,24 +274,16 @@ def _validate(s: Studies) -> None:
     _checks.same_length(effect=s.effect, se=s.se, **({} if s.n is None else {"n": s.n}))
     _checks.same_length(effect=s.effect, labels=s.labels)
     _checks.same_length(unpublished_n=s.unpublished_n, unpublished_labels=s.unpublished_labels)
-    _checks.same_length(
-        unpublished_n=s.unpublished_n,
-        unpublished_effect=s.unpublished_effect,
-        unpublished_se=s.unpublished_se,
-    )
-    known = ~(np.isnan(s.unpublished_effect) & np.isnan(s.unpublished_se))
+    effect, se = s.unpublished_effect, s.unpublished_se
+    _checks.same_length(unpublished_n=s.unpublished_n, unpublished_effect=effect, unpublished_se=se)
+    known = ~(np.isnan(effect) & np.isnan(se))
     _checks.report(
         _unusable(s.effect, "effect", s.labels, positive=False)
         + _unusable(s.se, "se", s.labels)
         + ([] if s.n is None else _unusable(s.n, "n", s.labels))
         + _unusable(s.unpublished_n, "unpublished_n", s.unpublished_labels)
-        + _unusable(
-            np.where(known, s.unpublished_effect, 0),
-            "unpublished_effect",
-            s.unpublished_labels,
-            positive=False,
-        )
-        + _unusable(np.where(known, s.unpublished_se, 1), "unpublished_se", s.unpublished_labels)
+        + _unusable(np.where(known, effect, 0), "unpublished_effect", s.unpublished_labels, positive=False)
+        + _unusable(np.where(known, se, 1), "unpublished_se", s.unpublished_labels)
     )
     require_studies(s, "A meta-analysis", 2)
 

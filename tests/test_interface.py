@@ -220,3 +220,7 @@ def test_a_method_is_named_by_its_function():
         "Trim-and-fill, Wald",
         "IPW 1-logit, bootstrap",
     ]
+
+
+def test_a_name_that_is_imported_on_first_use_is_looked_up_only_once():
+    assert im.model_average is vars(im)["model_average"]

@@ -5,7 +5,7 @@ from ipwmeta.averaging.integration import TOLERANCE, integrate
 from ipwmeta.averaging.prior import SelectionPrior
 from ipwmeta.averaging.review import Review
 from ipwmeta.errors import InputError
-from ipwmeta.status import Status, warn
+from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 
 _DEFAULT_PRIOR = SelectionPrior()
@@ -59,7 +59,7 @@ def model_average(
         Status.IMPRECISE: not error <= TOLERANCE,
         Status.NO_UNPUBLISHED: registry and not studies.n_unpublished,
     }
-    fit = ModelAverageFit(
+    return ModelAverageFit(
         studies=studies,
         mu=float(studies.sign * review.unit * (mu.quantile(0.5) + review.origin)),
         tau2=float(review.unit * tau.quantile(0.5)) ** 2,
@@ -73,6 +73,4 @@ def model_average(
         _mu=mu,
         _tau=tau,
         _draws=posterior.draws(_DRAWS),
-    )
-    warn(fit.method, fit.flags)
-    return fit
+    )._warned()

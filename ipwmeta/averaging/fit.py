@@ -56,7 +56,6 @@ class ModelAverageFit(Fit):
 
     @property
     def method(self) -> str:
-        """The method's name, for tables and legends."""
         return "Model average" if self.registry else "Model average (no registry)"
 
     @property

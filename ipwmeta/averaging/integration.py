@@ -1,7 +1,5 @@
 """The posterior, integrated over curves, μ and τ until its numerical error is small."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from ipwmeta.comparators.normal import LOG_ROOT_2PI
 from ipwmeta.random_effects import DLFit, dersimonian_laird
 from ipwmeta.results import Fit, Inference, Interval, format_number, wald
-from ipwmeta.status import Status, warn
+from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 
 
@@ -38,11 +38,8 @@ class BiasBoundFit(Fit):
 
     def _inferences(self, *_: object) -> dict[str, Inference]:
         nearest = sorted((self.mu, 0.0, self.unadjusted.mu))[1]
-        return {
-            "mu": Inference(
-                self._widened, wald(nearest, self.unadjusted.se).p_value, p_name="largest p-value"
-            )
-        }
+        p_value = wald(nearest, self.unadjusted.se).p_value
+        return {"mu": Inference(self._widened, p_value, p_name="largest p-value")}
 
     def _widened(self, level: float) -> Interval:
         low, high = self.unadjusted.confidence_interval(level=level)
@@ -84,7 +81,7 @@ def bias_bound(studies: Studies) -> BiasBoundFit:
     unadjusted, p = dersimonian_laird(studies), studies.n_published / studies.n_total
     spread = unadjusted.shares @ np.sqrt(studies.se**2 + unadjusted.tau2)
     bound = float(np.exp(-0.5 * ndtri(p) ** 2 - LOG_ROOT_2PI) / p * spread)
-    fit = BiasBoundFit(
+    return BiasBoundFit(
         studies=studies,
         mu=unadjusted.mu - studies.sign * bound,
         tau2=unadjusted.tau2,
@@ -92,6 +89,4 @@ def bias_bound(studies: Studies) -> BiasBoundFit:
         bound=bound,
         p=p,
         unadjusted=unadjusted,
-    )
-    warn(fit.method, fit.flags)
-    return fit
+    )._warned()

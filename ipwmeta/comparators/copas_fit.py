@@ -15,7 +15,7 @@ from ipwmeta.comparators.newton import Peak
 from ipwmeta.comparators.normal import Standardised
 from ipwmeta.errors import InputError, quiet
 from ipwmeta.results import Fit, Inference, format_number, interval_title
-from ipwmeta.status import Status, warn
+from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 
 _MIN_P = 0.001
@@ -50,7 +50,6 @@ class CopasFit(Fit):
 
     @property
     def method(self) -> str:
-        """The method's name, for tables and legends."""
         return f"Copas (p = {self.p:.3g})"
 
     def _inferences(self, *_: object) -> dict[str, Inference]:
@@ -96,23 +95,16 @@ def copas(studies: Studies, p: float | None = None) -> CopasFit:
     x = peaks[0].x
     mu, tau2, beta = search.parameters(x)
     checks = {
-        Status.NOT_CONVERGED: not peaks[0].converged,
         Status.NO_UNPUBLISHED: p is None and share == 1,
         Status.BOUNDARY: share < 1 and (beta == 0 or (x >= search.high).any()),
     }
-    fit = CopasFit(
-        studies=studies,
-        mu=studies.sign * mu * trials.unit,
-        tau2=tau2 * trials.unit**2,
-        flags=tuple(flag for flag, raised in checks.items() if raised),
+    return CopasFit(
+        **trials.fit_fields(studies, peaks[0], mu, tau2, checks),
         p=share,
         alpha=float(search.likelihood.alpha(mu, tau2, beta)),
         beta=_checks.vector(studies.sign * beta + 0.0, "beta"),
-        log_likelihood=trials.log_likelihood_in_original_units(peaks[0].value),
         _peaks=peaks,
-    )
-    warn(fit.method, fit.flags)
-    return fit
+    )._warned()
 
 
 def copas_sensitivity(studies: Studies, p: ArrayLike | None = None, *, level: float = 0.95) -> pd.DataFrame:

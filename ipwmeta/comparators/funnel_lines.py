@@ -9,7 +9,7 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.errors import InputError
 from ipwmeta.results import Fit, Inference, format_number, too_little_scatter, wald
-from ipwmeta.status import Status, warn
+from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 
 
@@ -43,7 +43,6 @@ class FunnelLineFit(Fit):
 
     @property
     def method(self) -> str:
-        """The method's name, for tables and legends."""
         return "PET" if self.power == 1 else "PEESE"
 
     @property
@@ -142,7 +141,7 @@ def pet_peese(studies: Studies, *, alpha: float = 0.05) -> PetPeeseFit:
     pet, peese = _regress(studies, 1), _regress(studies, 2)
     p_value = pet.p_value() / 2 if studies.sign * pet.mu > 0 else 1 - pet.p_value() / 2
     chosen = peese if p_value < alpha else pet
-    fit = PetPeeseFit(
+    return PetPeeseFit(
         studies=studies,
         mu=chosen.mu,
         tau2=chosen.tau2,
@@ -152,9 +151,7 @@ def pet_peese(studies: Studies, *, alpha: float = 0.05) -> PetPeeseFit:
         chosen=chosen,
         pet_p_value=p_value,
         alpha=alpha,
-    )
-    warn(fit.method, fit.flags)
-    return fit
+    )._warned()
 
 
 def _regress(studies: Studies, power: int) -> FunnelLineFit:

@@ -1,12 +1,15 @@
 """The normal random-effects likelihood that the selection models start from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ipwmeta._checks import Array
-from ipwmeta.comparators.newton import Derivatives
+from ipwmeta.comparators.newton import Derivatives, Peak
 from ipwmeta.pooling import pool
+from ipwmeta.status import Status
 from ipwmeta.studies import Studies
 
 LOG_ROOT_2PI = 0.5 * float(np.log(2 * np.pi))
@@ -53,6 +56,19 @@ class Standardised:
     def log_likelihood_in_original_units(self, value: float) -> float:
         """Undo the change of units in a log-likelihood."""
         return float(value - len(self.effect) * np.log(self.unit))
+
+    def fit_fields(
+        self, studies: Studies, peak: Peak, mu: float, tau2: float, checks: Mapping[Status, object]
+    ) -> dict[str, Any]:
+        """Return what each model's fit holds, on the scale of `studies`. `checks` say which flags apply."""
+        checks = {Status.NOT_CONVERGED: not peak.converged, **checks}
+        return {
+            "studies": studies,
+            "mu": float(studies.sign * mu * self.unit),
+            "tau2": float(tau2 * self.unit**2),
+            "flags": tuple(flag for flag, raised in checks.items() if raised),
+            "log_likelihood": self.log_likelihood_in_original_units(peak.value),
+        }
 
     def normal_likelihood(self, mu: float, tau2: float, size: int) -> Derivatives:
         """Return Σ log N(y; μ, σ² + τ²), with derivatives in `size` parameters that start with μ and τ²."""

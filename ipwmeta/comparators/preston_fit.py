@@ -12,7 +12,7 @@ from ipwmeta.comparators.normal import Standardised
 from ipwmeta.comparators.preston_likelihood import PrestonLikelihood
 from ipwmeta.results import Fit, Inference, format_number, wald
 from ipwmeta.selection import one_parameter_functions
-from ipwmeta.status import Status, warn
+from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 
 # The limit on β, or on β times the median standard error in the modified forms.
@@ -55,7 +55,6 @@ class PrestonFit(Fit):
 
     @property
     def method(self) -> str:
-        """The method's name, for tables and legends."""
         return f"Preston ({self.selection})"
 
     def _inferences(self, *_: object) -> dict[str, Inference]:
@@ -114,24 +113,17 @@ def preston(studies: Studies, selection: str = "1-logit") -> PrestonFit:
     errors = standard_errors(-likelihood(mu, tau2, b)[2], at_bound, trials.variance, tau2)
     log_trials = np.logaddexp.reduce(-likelihood.log_chance(mu, tau2, b)[0])
     checks = {
-        Status.NOT_CONVERGED: not peak.converged,
         Status.EXTREME_SELECTION: log_trials > np.log(_EXTREME_TRIALS * studies.n_published),
         Status.BOUNDARY: at_bound[2] or (at_bound[1] and tau2 > 0),
     }
-    fit = PrestonFit(
-        studies=studies,
-        mu=float(studies.sign * mu * trials.unit),
-        tau2=float(tau2 * trials.unit**2),
-        flags=tuple(flag for flag, raised in checks.items() if raised),
+    return PrestonFit(
+        **trials.fit_fields(studies, peak, mu, tau2, checks),
         selection=selection,
         beta=_checks.vector(b / likelihood.beta_unit, "beta"),
-        log_likelihood=trials.log_likelihood_in_original_units(peak.value),
         se=float(errors[0] * trials.unit),
         tau2_se=float(errors[1] * trials.unit**2),
         beta_se=float(errors[2] / likelihood.beta_unit),
-    )
-    warn(fit.method, fit.flags)
-    return fit
+    )._warned()
 
 
 class _Search:

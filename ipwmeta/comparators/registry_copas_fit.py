@@ -11,7 +11,7 @@ from ipwmeta._checks import Array
 from ipwmeta.comparators.newton import Peak
 from ipwmeta.comparators.registry_copas_search import RegistryCopasSearch
 from ipwmeta.results import Fit, Inference, format_number
-from ipwmeta.status import Status, warn
+from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 
 # Φ is 1 to the last digit from here on.
@@ -87,27 +87,20 @@ def registry_copas(studies: Studies) -> RegistryCopasFit:
     """
     require_studies(studies, "The registry's Copas model", 3)
     search = RegistryCopasSearch(studies)
-    peaks, unit = search.peaks(), search.trials.unit
+    peaks = search.peaks()
     x = peaks[0].x
     mu, tau2, rho = search.parameters(x)
     checks = {
-        Status.NOT_CONVERGED: not peaks[0].converged,
         Status.NO_UNPUBLISHED: not studies.n_unpublished,
         Status.SEPARATED: studies.n_unpublished and not search.selects,
         Status.BOUNDARY: ((np.abs(x) >= search.high) & (search.high > 0)).any(),
     }
-    fit = RegistryCopasFit(
-        studies=studies,
-        mu=studies.sign * mu * unit,
-        tau2=tau2 * unit**2,
-        flags=tuple(flag for flag, raised in checks.items() if raised),
+    return RegistryCopasFit(
+        **search.trials.fit_fields(studies, peaks[0], mu, tau2, checks),
         rho=studies.sign * rho + 0.0,
         alpha=_checks.vector(search.alpha(x) if search.selects else _certain_line(studies), "alpha"),
-        log_likelihood=search.trials.log_likelihood_in_original_units(peaks[0].value),
         _peaks=peaks,
-    )
-    warn(fit.method, fit.flags)
-    return fit
+    )._warned()
 
 
 def _certain_line(studies: Studies) -> tuple[float, float]:

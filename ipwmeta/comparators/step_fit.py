@@ -13,7 +13,7 @@ from ipwmeta.comparators.normal import Standardised
 from ipwmeta.comparators.step_likelihood import StepLikelihood
 from ipwmeta.errors import InputError
 from ipwmeta.results import Fit, Inference, format_number, wald
-from ipwmeta.status import Status, warn
+from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 
 
@@ -114,33 +114,23 @@ def step_model(studies: Studies, steps: ArrayLike = (0.025,)) -> StepModelFit:
     at_bound = (peak.x <= likelihood.low) | (peak.x >= likelihood.high)
     errors = standard_errors(-likelihood(mu, tau2, log_weights)[2], at_bound, trials.variance, tau2)
     checks = {
-        Status.NOT_CONVERGED: not peak.converged,
         Status.EMPTY_STEP: len(held) < len(counts),
         Status.BOUNDARY: at_bound[2:].any() or (at_bound[1] and tau2 > 0),
     }
     joined = np.searchsorted(held[:-1], np.arange(len(counts)))
-    fit = StepModelFit(
-        studies=studies,
-        mu=studies.sign * mu * trials.unit,
-        tau2=tau2 * trials.unit**2,
-        flags=tuple(flag for flag, raised in checks.items() if raised),
+    return StepModelFit(
+        **trials.fit_fields(studies, peak, mu, tau2, checks),
         steps=tuple(cuts.tolist()),
         weights=_checks.vector(np.exp(np.append(0.0, log_weights))[joined], "weights"),
         counts=tuple(counts.tolist()),
-        log_likelihood=trials.log_likelihood_in_original_units(peak.value),
         se=float(errors[0] * trials.unit),
         tau2_se=float(errors[1] * trials.unit**2),
-    )
-    warn(fit.method, fit.flags)
-    return fit
+    )._warned()
 
 
 def _cut_points(steps: ArrayLike) -> Array:
     """Return the cut points in rising order, without a 1."""
-    try:
-        given = _checks.vector(steps, "steps")
-    except InputError:
-        given = np.array([])
+    given = _checks.vector_or_empty(steps)
     cuts = np.sort(given[given != 1])
     if not len(cuts) or not ((cuts > 0) & (cuts < 1)).all() or (np.diff(cuts) == 0).any():
         raise InputError(

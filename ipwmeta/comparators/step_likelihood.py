@@ -72,12 +72,8 @@ class StepLikelihood:
 
     def maximise(self) -> Peak:
         """Return the highest of several searches. Its second coordinate is `Standardised.tau2_position`."""
-        trials = self.trials
-        starts = (
-            np.array(
-                [trials.mu - shift, trials.tau2_position(share * trials.tau2 + extra)]
-                + [log_weight] * len(self.cuts)
-            )
-            for shift, share, extra, log_weight in _STARTS
-        )
+        trials, starts = self.trials, []
+        for shift, share, extra, log_weight in _STARTS:
+            position = trials.tau2_position(share * trials.tau2 + extra)
+            starts.append(np.array([trials.mu - shift, position] + [log_weight] * len(self.cuts)))
         return maximise_from_each(self._objective, starts, self.low, self.high)[0]

@@ -9,7 +9,7 @@ from ipwmeta._checks import Array
 from ipwmeta.pooling import pool
 from ipwmeta.random_effects import DLFit, dersimonian_laird
 from ipwmeta.results import Fit, Inference
-from ipwmeta.status import Status, warn
+from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 
 
@@ -85,18 +85,16 @@ def trim_and_fill(studies: Studies) -> TrimAndFillFit:
     cycle = tried[tried.index(count) :]
     kept = len(effect) - max(cycle)
     filled_effect = studies.sign * (2 * _trimmed_mean(effect, se, max(cycle)) - effect[kept:])
-    pooled = dersimonian_laird(
-        Studies(
-            np.append(studies.effect, filled_effect),
-            np.append(studies.se, se[kept:]),
-            direction=studies.direction,
-            measure=studies.measure,
-            labels=(*studies.labels, *(f"Mirror of {studies.labels[i]}" for i in order[kept:])),
-            name=studies.name,
-            notice=studies.notice,
-        )
+    filled = studies.replace(
+        effect=np.append(studies.effect, filled_effect),
+        se=np.append(studies.se, se[kept:]),
+        n=None,
+        unpublished_n=(),
+        labels=(*studies.labels, *(f"Mirror of {studies.labels[i]}" for i in order[kept:])),
+        source=None,
     )
-    fit = TrimAndFillFit(
+    pooled = dersimonian_laird(filled)
+    return TrimAndFillFit(
         studies=studies,
         mu=pooled.mu,
         tau2=pooled.tau2,
@@ -104,9 +102,7 @@ def trim_and_fill(studies: Studies) -> TrimAndFillFit:
         filled_effect=_checks.vector(filled_effect, "filled_effect"),
         filled_se=_checks.vector(se[kept:], "filled_se"),
         pooled=pooled,
-    )
-    warn(fit.method, fit.flags)
-    return fit
+    )._warned()
 
 
 def _trimmed_mean(effect: Array, se: Array, count: int) -> float:

@@ -2,7 +2,7 @@
 
 from ipwmeta import _checks
 from ipwmeta.datasets import look_alikes, store
-from ipwmeta.datasets.look_alikes import LookAlike
+from ipwmeta.datasets.look_alikes import NOTICE, LookAlike
 from ipwmeta.datasets.readers import CIPRIANI_COUNTS
 from ipwmeta.datasets.trials import to_studies
 from ipwmeta.studies import Studies
@@ -40,12 +40,10 @@ def antidepressants(look_alike: LookAlike = False, *, values: str = "journal") -
     (50, 73)
     """
     fda = _checks.choice(values, ("journal", "fda"), "source of values") == "fda"
-    analysis = "fda" if fda else "all"
-    if store.wants_look_alike(look_alike, "antidepressants", analysis):
-        trials = look_alikes.score_trials("antidepressants", 50, 23, arm_size=70)
-        return to_studies(trials, measure="SMD", name="Antidepressants look-alike", notice=look_alikes.NOTICE)
-    name = "Antidepressants" + ", FDA values" * fda
-    return to_studies(store.load_analysis("antidepressants", analysis), measure="SMD", name=name)
+    if trials := store.real_trials(look_alike, "antidepressants", "fda" if fda else "all"):
+        return to_studies(trials, measure="SMD", name="Antidepressants" + ", FDA values" * fda)
+    trials = look_alikes.score_trials("antidepressants", 50, 23, arm_size=70)
+    return to_studies(trials, measure="SMD", name="Antidepressants look-alike", notice=NOTICE)
 
 
 def cipriani(drug: str, look_alike: LookAlike = False) -> Studies:
@@ -70,8 +68,7 @@ def cipriani(drug: str, look_alike: LookAlike = False) -> Studies:
     4
     """
     drug = _checks.choice(drug.strip().lower() if isinstance(drug, str) else drug, CIPRIANI_DRUGS, "drug")
-    if store.wants_look_alike(look_alike, "cipriani", drug):
-        trials = look_alikes.response_trials(drug, *CIPRIANI_COUNTS[drug])
-        name = f"{drug.capitalize()} look-alike"
-        return to_studies(trials, measure="log OR", name=name, notice=look_alikes.NOTICE)
-    return to_studies(store.load_analysis("cipriani", drug), measure="log OR", name=drug.capitalize())
+    if trials := store.real_trials(look_alike, "cipriani", drug):
+        return to_studies(trials, measure="log OR", name=drug.capitalize())
+    trials = look_alikes.response_trials(drug, *CIPRIANI_COUNTS[drug])
+    return to_studies(trials, measure="log OR", name=f"{drug.capitalize()} look-alike", notice=NOTICE)

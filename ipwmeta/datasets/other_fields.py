@@ -27,10 +27,8 @@ def axfors(look_alike: LookAlike = False) -> Studies:
     15
     """
     name, notice = "Hydroxychloroquine", ""
-    if store.wants_look_alike(look_alike, "axfors", "hcq"):
+    if not (trials := store.real_trials(look_alike, "axfors", "hcq")):
         trials, name, notice = look_alikes.mortality_trials(13, 15), f"{name} look-alike", look_alikes.NOTICE
-    else:
-        trials = store.load_analysis("axfors", "hcq")
     return to_studies(trials, measure="log OR", name=name, notice=notice, direction="negative")
 
 
@@ -55,7 +53,7 @@ def lehmann(raters: str, look_alike: LookAlike = False) -> Studies:
     16
     """
     name = f"Red, rated by {_checks.choice(raters, LEHMANN_COUNTS, 'group of raters')}"
-    if store.wants_look_alike(look_alike, "lehmann", raters):
-        trials = look_alikes.score_trials(raters, *LEHMANN_COUNTS[raters], arm_size=30)
-        return to_studies(trials, measure="SMD", name=f"{name} (look-alike)", notice=look_alikes.NOTICE)
-    return to_studies(store.load_analysis("lehmann", raters), measure="SMD", name=name)
+    if trials := store.real_trials(look_alike, "lehmann", raters):
+        return to_studies(trials, measure="SMD", name=name)
+    trials = look_alikes.score_trials(raters, *LEHMANN_COUNTS[raters], arm_size=30)
+    return to_studies(trials, measure="SMD", name=f"{name} (look-alike)", notice=look_alikes.NOTICE)

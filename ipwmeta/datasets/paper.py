@@ -6,15 +6,13 @@ import csv
 import functools
 import math
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
+from ipwmeta.simulation import Method, Scenario
 from ipwmeta.simulation.design import table_name
 from ipwmeta.weighting.interval_names import stored_name
-
-if TYPE_CHECKING:
-    from ipwmeta.simulation import Method, Scenario
 
 _TEXT = {"table", "parameter", "true_selection", "method", "selection", "solver", "interval", "measure"}
 

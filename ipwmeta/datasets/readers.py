@@ -94,7 +94,7 @@ def _against_placebo(label: str, doses: list[dict[str, Any]], placebo: dict[str,
         return None
     if "*" in responders:
         return Trial(label, published, sum(sizes), None, None)
-    # A few counts were worked back from percentages and are not whole, which log_odds_ratio would refuse.
+    # This is `log_odds_ratio`, but for rounding: the shipped scoreboard was computed in this order.
     events = np.array([sum(responders[:-1]), responders[-1]], dtype=float)
     cells = np.array([events, [sum(sizes[:-1]), sizes[-1]] - events])
     cells += 0.5 * (cells == 0).any()

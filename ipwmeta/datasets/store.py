@@ -22,32 +22,23 @@ def available(name: str) -> bool:
     return _exported(source) is not None or _has_source(source)
 
 
-def wants_look_alike(look_alike: object, name: str, analysis: str) -> bool:
-    """Read a loader's `look_alike` argument."""
-    if look_alike not in (False, True, "if-missing"):
-        raise InputError(f'look_alike must be False, True or "if-missing", not {look_alike!r}.')
-    return not holds(name, analysis) if look_alike == "if-missing" else bool(look_alike)
-
-
-def holds(name: str, analysis: str) -> bool:
-    """Say whether one analysis of a data set can be loaded with no download. An old export may lack it."""
-    source = source_named(name)
-    return analysis in (_exported(source) or ()) or _has_source(source)
-
-
 def _has_source(source: Source) -> bool:
     return bool(find_spec(source.needs) and local_copy(source))
 
 
-def load_analysis(name: str, analysis: str) -> list[Trial]:
-    """Return the trials of one analysis, from the source file if an export lacks them."""
-    return load(name).get(analysis) or _read(source_named(name), fetch(name))[analysis]
+def real_trials(look_alike: object, name: str, analysis: str) -> list[Trial] | None:
+    """Return the trials of one analysis, or None if a loader's `look_alike` argument asks for simulated ones.
 
-
-def load(name: str) -> Analyses:
-    """Return a data set's trials, downloading them if need be."""
+    They come from the source file, which is downloaded if need be, if there is no export or it lacks them.
+    """
+    if look_alike not in (False, True, "if-missing"):
+        raise InputError(f'look_alike must be False, True or "if-missing", not {look_alike!r}.')
+    if look_alike and look_alike != "if-missing":
+        return None
     source = source_named(name)
-    return _exported(source) or _read(source, fetch(name))
+    if trials := (_exported(source) or {}).get(analysis):
+        return trials
+    return None if look_alike and not _has_source(source) else _read(source, fetch(name))[analysis]
 
 
 @functools.cache
@@ -64,7 +55,7 @@ def export(folder: str | os.PathLike[str]) -> list[Path]:
     paths = []
     for source in SOURCES.values():
         if available(source.name):
-            analyses = load(source.name)
+            analyses = _exported(source) or _read(source, fetch(source.name))
             content = {
                 "version": _VERSION,
                 "credit": source.credit,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipwmeta.studies import Studies
+from ipwmeta.studies import Studies, split_trials
 
 
 class Trial(NamedTuple):
@@ -22,24 +22,8 @@ class Trial(NamedTuple):
 Analyses = dict[str, list[Trial]]
 
 
-def to_studies(
-    trials: Sequence[Trial], *, measure: str, name: str, notice: str = "", direction: str = "positive"
-) -> Studies:
+def to_studies(trials: Sequence[Trial], *, direction: str = "positive", **about: str) -> Studies:
     """Collect trials, hiding the unpublished results."""
     labels, published, *numbers = zip(*trials, strict=True)
     n, effect, se = np.array(numbers, dtype=float)
-    shown, names = np.array(published, dtype=bool), np.array(labels, dtype=object)
-    return Studies(
-        effect[shown],
-        se[shown],
-        n[shown],
-        n[~shown],
-        direction=direction,
-        measure=measure,
-        labels=names[shown],
-        unpublished_labels=names[~shown],
-        unpublished_effect=effect[~shown],
-        unpublished_se=se[~shown],
-        name=name,
-        notice=notice,
-    )
+    return split_trials(labels, published, effect, se, n, direction=direction, **about)

@@ -105,6 +105,5 @@ class CollapsedIntervalWarning(IntervalWarning):
 @contextmanager
 def quiet() -> Iterator[None]:
     """Silence every `FitWarning` in a ``with`` block, for code that reads ``status`` itself."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FitWarning)
+    with warnings.catch_warnings(action="ignore", category=FitWarning):
         yield

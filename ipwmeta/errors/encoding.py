@@ -29,7 +29,7 @@ def legible(text: str, stream: object = None) -> str:
     if (encoding := _narrow_encoding(stream or sys.stdout)) is None:
         return text
     text = text.replace("τ²", "tau^2").replace("I²", "I^2")  # alike, although some code pages have ²
-    return text.encode(encoding, _handler()).decode(encoding)
+    return text.encode(encoding, _HANDLER).decode(encoding)
 
 
 def legible_frame(frame: pd.DataFrame) -> pd.DataFrame:
@@ -41,7 +41,7 @@ def spell_out_on_standard_streams() -> None:
     """Let the standard streams take any text. This is for our commands: a library leaves them alone."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=_handler())
+            stream.reconfigure(errors=_HANDLER)
 
 
 def _narrow_encoding(stream: object) -> str | None:
@@ -55,12 +55,6 @@ def _narrow_encoding(stream: object) -> str | None:
     return None
 
 
-@functools.cache
-def _handler() -> str:
-    codecs.register_error(_HANDLER, _spell_out)
-    return _HANDLER
-
-
 def _spell_out(error: Any) -> tuple[str, int]:
     text, at = error.object, error.start
     if text[at : at + 2] == "τ²":
@@ -68,6 +62,9 @@ def _spell_out(error: Any) -> tuple[str, int]:
     in_a_greek_word = _GREEK.search(text[at - 1 : at] + text[at + 1 : at + 2])
     spelled = _SIGNS.get(text[at]) or (not in_a_greek_word and _LETTERS.get(text[at]))
     return spelled or text[at].encode("ascii", "backslashreplace").decode(), at + 1
+
+
+codecs.register_error(_HANDLER, _spell_out)
 
 
 @functools.cache

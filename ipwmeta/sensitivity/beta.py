@@ -1,7 +1,5 @@
 """How the estimate depends on the steepness of the selection function."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

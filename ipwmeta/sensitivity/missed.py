@@ -1,7 +1,5 @@
 """How the estimate depends on trials that the registry search missed."""
 
-from __future__ import annotations
-
 import bisect
 from functools import cache
 

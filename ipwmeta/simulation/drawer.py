@@ -84,9 +84,6 @@ def drawer_scores(studies: Studies, methods: Iterable[str] | None = None, rng: S
             except InputError:
                 scores.append(Score(name, math.nan, math.nan, math.nan, math.nan, "not run", ""))
             else:
-                scores.append(
-                    Score(
-                        name, fit.mu, *intervals[0], fit.mu - answer, fit.status.value, method.interval_name
-                    )
-                )
+                numbers = fit.mu, *intervals[0], fit.mu - answer
+                scores.append(Score(name, *numbers, fit.status.value, method.interval_name))
     return scores

@@ -1,6 +1,5 @@
 """The analyses that a simulation applies to each data set."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ipwmeta import _checks
@@ -96,17 +95,9 @@ def default_methods(scenario: Scenario, *, paper_only: bool = False) -> list[Met
     one, own = not has_slope(true), selection_function(true).own_interval
     assumed = dict.fromkeys([*(("1-logit", "1-mlogit") if one else ("2-probit", "2-logit")), true])
 
-    def methods() -> Iterator[Method]:
-        yield Method("DL")
-        if one:
-            yield from (Method("Preston", name) for name in assumed)
-            yield from (
-                Method("IPW", name, intervals=paper if paper_only else (*paper, own)) for name in assumed
-            )
-            return
-        yield Method("Copas")
-        yield from (Method("IPW", name, "paper", paper) for name in assumed)
-        if not paper_only:
-            yield from (Method("IPW", name, "exact", ("bootstrap", own)) for name in assumed)
-
-    return list(methods())
+    if one:
+        intervals = paper if paper_only else (*paper, own)
+        weighted = [Method("IPW", name, intervals=intervals) for name in assumed]
+        return [Method("DL"), *(Method("Preston", name) for name in assumed), *weighted]
+    exact = [] if paper_only else [Method("IPW", name, "exact", ("bootstrap", own)) for name in assumed]
+    return [Method("DL"), Method("Copas"), *(Method("IPW", name, "paper", paper) for name in assumed), *exact]

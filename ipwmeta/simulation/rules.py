@@ -54,11 +54,7 @@ def check_rule(name: str, beta: ArrayLike) -> Array:
     """Return `beta` as an array that suits the selection function or rule with this name."""
     if _checks.choice(name, rule_names(), "selection function") not in RULES:
         return check_beta(SELECTION_FUNCTIONS[name], beta)
-    rule = RULES[name]
-    try:
-        values = _checks.vector(beta, "beta")
-    except InputError:
-        values = np.empty(0)
+    rule, values = RULES[name], _checks.vector_or_empty(beta)
     valid = (values >= 0) & (values <= 1) if rule.are_chances else np.isfinite(values)
     if len(values) != len(rule.parameters) or not valid.all():
         kind = "from 0 to 1" if rule.are_chances else "finite"

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
-from contextlib import AbstractContextManager, closing, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, TypeVar
 
 import numpy as np
@@ -174,23 +174,13 @@ def _results(
             yield block, records
         else:
             missing.append(block)
-    with closing(_compute(missing, executor)) as computed:
-        for block, records in computed:
+    futures = {executor.submit(run_block, block): block for block in missing} if executor else {}
+    remote = ((futures.pop(future), future.result()) for future in as_completed(futures))
+    try:
+        for block, records in remote if executor else ((block, run_block(block)) for block in missing):
             if store is not None:
                 store.save(block, records)
             yield block, records
-
-
-def _compute(
-    blocks: Sequence[Block], executor: Executor | None
-) -> Generator[tuple[Block, Records], None, None]:
-    if executor is None:
-        yield from ((block, run_block(block)) for block in blocks)
-        return
-    futures = {executor.submit(run_block, block): block for block in blocks}
-    try:
-        for future in as_completed(futures):
-            yield futures.pop(future), future.result()
     finally:
         for future in futures:
             future.cancel()

@@ -10,7 +10,7 @@ from ipwmeta._checks import Array, Seed
 from ipwmeta.effects import log_odds_ratio
 from ipwmeta.errors import InputError, TooFewTrialsError
 from ipwmeta.simulation.rules import chance_of_publication, check_rule
-from ipwmeta.studies import DIRECTIONS, Studies
+from ipwmeta.studies import DIRECTIONS, Studies, split_trials
 
 _MIN_SIZE = 20
 # Fields that the first release lacked, with the values at which they change nothing.
@@ -125,25 +125,16 @@ def simulate(scenario: Scenario, rng: Seed = None) -> Studies:
     chance = chance_of_publication(scenario.selection, scenario.beta, effect / se, se, n, scenario.direction)
     shown = uniform[6] < chance
     # An unpublished trial's number is uniform above its chance, so it can also decide whether it is found.
-    hidden = ~shown & (1 - uniform[6] > (1 - scenario.found) * (1 - chance))
+    known = shown | (1 - uniform[6] > (1 - scenario.found) * (1 - chance))
     if shown.sum() < 2:
         raise TooFewTrialsError(
             f"Only {shown.sum()} of the {scenario.n_studies} simulated trials got published, and a "
             "meta-analysis needs 2. Use more trials, weaker selection or another seed."
         )
-    return Studies(
-        effect[shown],
-        se[shown],
-        n[shown],
-        n[hidden],
-        direction=scenario.direction,
-        measure="log OR",
-        labels=(f"Trial {i + 1}" for i in np.flatnonzero(shown)),
-        unpublished_labels=(f"Trial {i + 1}" for i in np.flatnonzero(hidden)),
-        unpublished_effect=effect[hidden],
-        unpublished_se=se[hidden],
-        name="Simulated trials",
-        source=scenario,
+    labels = [f"Trial {i + 1}" for i in np.flatnonzero(known)]
+    trials = labels, shown[known], effect[known], se[known], n[known]
+    return split_trials(
+        *trials, direction=scenario.direction, measure="log OR", name="Simulated trials", source=scenario
     )
 
 

@@ -2,7 +2,6 @@
 
 from numpy.typing import ArrayLike
 
-from ipwmeta import status
 from ipwmeta.pooling import heterogeneity
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.batch import Batch, Outcome
@@ -69,7 +68,7 @@ def ipw(
     h2, i2 = heterogeneity(q, studies.n_total)
     found, weights = solution.beta[0], 1 + solution.odds[0]
     found.flags.writeable = weights.flags.writeable = False
-    fit = IPWFit(
+    return IPWFit(
         studies=studies,
         model=model,
         mu=mu,
@@ -81,6 +80,4 @@ def ipw(
         beta=found,
         weights=weights,
         flags=fit_flags(studies, model, found, solution.odds[0], Outcome(solution.outcome[0])),
-    )
-    status.warn(fit.method, fit.flags)
-    return fit
+    )._warned()

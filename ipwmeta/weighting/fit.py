@@ -1,6 +1,6 @@
 """The result of an IPW fit, and its intervals."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
 
@@ -60,7 +60,6 @@ class IPWFit(Fit):
 
     @property
     def method(self) -> str:
-        """The method's name, for tables and legends."""
         paper = self.solver == "paper" and "beta1" in self.parameters
         return f"IPW {self.selection}" + (" (paper's solver)" if paper else "")
 
@@ -208,27 +207,22 @@ class IPWFit(Fit):
     def bootstrap(self, *, n_resamples: int = 1000, rng: Seed = None) -> dict[str, Array]:
         """Redraw the published effects from N(μ, σ² + τ²), refit, and return each parameter's replicates."""
         count = _checks.count(n_resamples, "n_resamples", 2)
+        source = _checks.generator(rng)
+        batches = resampling.bootstrap_batches(self.studies, self.mu, self.tau2, count, source)
         if isinstance(rng, int):
-            return self._remembered((count, rng), lambda: self._resample(count, rng))
-        return self._resample(count, rng)
-
-    def _resample(self, count: int, rng: Seed) -> dict[str, Array]:
-        batches = resampling.bootstrap_batches(
-            self.studies, self.mu, self.tau2, count, _checks.generator(rng)
-        )
+            return self._remembered((count, rng), batches)
         return estimate_parameters(self.model, batches)
 
     def jackknife(self) -> dict[str, Array]:
         """Refit without each trial in turn, published ones first, and return each parameter's values."""
-        batches = resampling.leave_one_out_batches(self.studies)
-        return self._remembered("jackknife", lambda: estimate_parameters(self.model, batches))
+        return self._remembered("jackknife", resampling.leave_one_out_batches(self.studies))
 
-    def _remembered(self, key: object, refit: Callable[[], dict[str, Array]]) -> dict[str, Array]:
+    def _remembered(self, key: object, batches: Iterator[Batch]) -> dict[str, Array]:
         """Keep the last few sets of refits, so that another parameter or level costs nothing."""
         if key not in self._refits:
             if len(self._refits) >= _REMEMBERED:
                 del self._refits[next(iter(self._refits))]
-            self._refits[key] = refit()
+            self._refits[key] = estimate_parameters(self.model, batches)
         return {name: values.copy() for name, values in self._refits[key].items()}
 
     def _infer(
@@ -251,10 +245,8 @@ class IPWFit(Fit):
         elif method == "bootstrap":
             infer, spread = resampling.bootstrap, self.bootstrap(n_resamples=n_resamples, rng=rng)
         else:
-            infer, spread = (
-                partial(resampling.jackknife, n_published=self.studies.n_published),
-                self.jackknife(),
-            )
+            infer = partial(resampling.jackknife, n_published=self.studies.n_published)
+            spread = self.jackknife()
         return {
             name: infer(estimate, spread[name], floor=0.0 if name == "tau2" else -np.inf)
             for name, estimate in self.parameters.items()

@@ -68,12 +68,10 @@ class RidgeProfile(Summary):
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         scale = self.studies.scale
+        robust = f"robust {100 * self.level:g}% interval ({scale.symbol})"
         rows = [
             ("slopes that the registry allows", format_interval(self.slope_range)),
-            (
-                f"robust {100 * self.level:g}% interval ({scale.symbol})",
-                format_interval(self.interval, scale),
-            ),
+            (robust, format_interval(self.interval, scale)),
         ]
         return f"Ridge of {self.selection}", rows + self._notice(self.studies)
 

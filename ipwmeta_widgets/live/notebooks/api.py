@@ -4,6 +4,7 @@ import inspect
 import pkgutil
 import re
 from functools import cached_property
+from types import FunctionType
 from typing import Any
 
 from ipwmeta_widgets.live.notebooks import markup
@@ -39,13 +40,9 @@ def _members(subject: Any, options: str) -> list[tuple[str, Any]]:
     owners = subject.__mro__ if ":inherited-members:" in options else [subject]
     members = {name: member for owner in reversed(owners) for name, member in vars(owner).items()}
     names = re.findall(r"\w+", chosen[1]) or [name for name in members if not name.startswith("_")]
-    found = [(name, inspect.getattr_static(subject, name)) for name in names]
-    kinds = (property, cached_property, classmethod, staticmethod)
-    return [
-        (name, getattr(subject, name))
-        for name, member in found
-        if (inspect.isfunction(member) or isinstance(member, kinds)) and member.__doc__
-    ]
+    kinds = (FunctionType, property, cached_property, classmethod, staticmethod)
+    found = [(name, getattr(subject, name)) for name in names if isinstance(members.get(name), kinds)]
+    return [(name, member) for name, member in found if inspect.getdoc(member)]
 
 
 def _describe(name: str, subject: Any, *, signature: bool = True) -> str:
