@@ -24,7 +24,7 @@ class Reason(Kind):
 
 
 class Flag(Kind):
-    """What to check in a record: the sentence, then what is said of one such record and of several."""
+    """What to check in a record: the sentence, what is said of one such record and, if unlike, of several."""
 
     POSTED = (
         "Results are posted: its result belongs in the analysis, so add it to the table.",
@@ -42,21 +42,13 @@ class Flag(Kind):
         "mentions the number of a trial in the table",
         "mention the number of a trial in the table",
     )
-    CLOSED = (
-        "'Not recruiting' does not prove that it has finished.",
-        "may not have finished",
-        "may not have finished",
-    )
+    CLOSED = "'Not recruiting' does not prove that it has finished.", "may not have finished"
     UNDATED = (
         "It gives no start or end that can be read, so it may be too recent to have been published.",
         "has no date",
         "have no date",
     )
-    UNTYPED = (
-        "The export does not say that it is interventional.",
-        "may not be interventional",
-        "may not be interventional",
-    )
+    UNTYPED = "The export does not say that it is interventional.", "may not be interventional"
     DESIGN = (
         "It has one arm or is not randomised.",
         "has one arm or is not randomised",
@@ -64,9 +56,9 @@ class Flag(Kind):
     )
     PLANNED = "The size is the planned one.", "gives only a planned size", "give only a planned size"
 
-    def __init__(self, template: str, one: str, several: str) -> None:
+    def __init__(self, template: str, one: str, several: str = "") -> None:
         super().__init__(template)
-        self._one, self._several = one, several
+        self._one, self._several = one, several or one
 
     def counted(self, count: int) -> str:
         """Return "1 has posted results" or "2 have posted results"."""

@@ -65,9 +65,8 @@ class Registry:
         entries = list(self._export.entries)
         for i, size in self._sizes.items():
             entries[i] = replace(entries[i], size=size, size_is_planned=False)
-        records = decide(
-            entries, self._trials or (), self._rules, {i for i, wanted in self._choices.items() if wanted}
-        )
+        wanted = {i for i, included in self._choices.items() if included}
+        records = decide(entries, self._trials or (), self._rules, wanted)
         for i in self._sizes:
             records[i] = replace(records[i], flags=(*records[i].flags, RegistryNote.SIZE_GIVEN()))
         for i, included in self._choices.items():
@@ -213,8 +212,7 @@ class Registry:
         total, included = len(self.records), len(self.included)
         return (
             f"{plural(total, 'record')} from {' and '.join(self.sources)}: {included:,} included as "
-            "unpublished, "
-            f"{total - included:,} excluded."
+            f"unpublished, {total - included:,} excluded."
         )
 
     def _find(self, record: str | int) -> list[int]:

@@ -1,5 +1,8 @@
 """From any kind of input to one table."""
 
+from collections.abc import Callable
+from functools import partial
+
 from ipwmeta.errors import InputError
 from ipwmeta.io.errors import ChoiceNeededError
 from ipwmeta.io.tables import archives
@@ -11,7 +14,7 @@ from ipwmeta.io.tables.sources import File, Unpacked, load
 from ipwmeta.io.tables.stata import from_stata
 from ipwmeta.io.tables.table import Recogniser, Table, from_frame, is_frame
 from ipwmeta.io.tables.text import from_text
-from ipwmeta.io.tables.workbooks import from_xls, from_xlsx
+from ipwmeta.io.tables.workbooks import from_workbook
 from ipwmeta.notes import interface, quoted
 
 _XML_ROOTS = {"COCHRANE_REVIEW": from_review, "Trials_downloaded_from_ICTRP": from_records}
@@ -47,15 +50,14 @@ def _from_file(
         members = file.members(unpacked)
         kind = zipped_format(members)
         if kind == XLSX:
-            return from_xlsx(file, members, known, sheet)
+            return from_workbook(file, members, known, sheet)
         if kind or not outermost:
             raise file.refusal(kind or "an archive that holds another under the name of a table")
-        return _from_archive(
-            file, archives.contents(members, unpacked, sheet), known, sheet, encoding, unpacked
-        )
+        read = partial(_from_file, known=known, encoding=encoding, unpacked=unpacked)
+        return _from_archive(file, archives.contents(members, unpacked, sheet), sheet, read)
     kind = signed_format(file.content)
     if kind == XLS:
-        return from_xls(file, known, sheet)
+        return from_workbook(file, {}, known, sheet)
     if sheet is not None:
         raise InputError(
             f"{file.title} is {kind or 'plain text'} and has no sheet {quoted(sheet)}. "
@@ -71,24 +73,18 @@ def _from_file(
 
 
 def _from_archive(
-    file: File,
-    members: dict[str, File],
-    known: Recogniser,
-    sheet: str | int | None,
-    encoding: str | None,
-    unpacked: Unpacked,
+    file: File, members: dict[str, File], sheet: str | int | None, read: Callable[..., Table]
 ) -> Table:
     path, inner_sheet = archives.choose_member(file, members, sheet)
     try:
-        table = _from_file(members[path], known, inner_sheet, encoding, unpacked)
+        table = read(members[path], sheet=inner_sheet)
     except ChoiceNeededError as error:
         if error.option != "sheet":
             raise
-        raise ChoiceNeededError(
-            error.problem, "sheet", [f"{path}/{name}" for name in error.choices]
-        ) from None
+        paths = [f"{path}/{name}" for name in error.choices]
+        raise ChoiceNeededError(error.problem, "sheet", paths) from None
     table.notes.insert(0, FileNote.ARCHIVE_MEMBER(name=path.rpartition("/")[2]))
     settings = path.removesuffix(archives.REVMAN_ROWS) + archives.REVMAN_SETTINGS
     if settings in members:
-        table.settings = _from_file(members[settings], known, None, encoding, unpacked)
+        table.settings = read(members[settings], sheet=None)
     return table

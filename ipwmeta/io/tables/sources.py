@@ -74,11 +74,8 @@ class File:
 
     def text(self, encoding: str | None, notes: list[str], cautions: list[str]) -> str:
         """Decode the file, adding to `notes` or `cautions` if its encoding had to be assumed."""
-        text = (
-            self.content
-            if isinstance(self.content, str)
-            else self._decode(self.content, encoding, notes, cautions)
-        )
+        data = self.content
+        text = data if isinstance(data, str) else self._decode(data, encoding, notes, cautions)
         # Old DOS programs end a file with Ctrl-Z.
         text = text.replace("\ufeff", "").rstrip("\x1a\x00")
         if "\x00" in text:

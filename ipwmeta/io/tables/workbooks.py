@@ -19,19 +19,9 @@ from ipwmeta.io.tables.text import from_text
 UNCALCULATED = "=(a formula with no saved value)"
 
 
-def from_xlsx(file: File, members: dict[str, File], known: Recogniser, sheet: str | int | None) -> Table:
-    """Read the one table in an xlsx workbook, or the one on `sheet`."""
-    return _from_sheets(file, *_xlsx_sheets(file, members), known, sheet)
-
-
-def from_xls(file: File, known: Recogniser, sheet: str | int | None) -> Table:
-    """Read the one table in a workbook of Excel 2003 or earlier, or the one on `sheet`."""
-    return _from_sheets(file, *_xls_sheets(file), known, sheet)
-
-
-def _from_sheets(
-    file: File, sheets: dict[str, list[Row]], hidden: set[str], known: Recogniser, sheet: str | int | None
-) -> Table:
+def from_workbook(file: File, members: dict[str, File], known: Recogniser, sheet: str | int | None) -> Table:
+    """Read the one table in a workbook, or the one on `sheet`. An old one (xls) has no zipped `members`."""
+    sheets, hidden = _xlsx_sheets(file, members) if members else _xls_sheets(file)
     filled = [name for name, rows in sheets.items() if rows]
     if not filled:
         raise InputError(f"{file.title} is empty.")

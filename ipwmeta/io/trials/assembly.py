@@ -9,8 +9,7 @@ from ipwmeta.io.tables.table import Row, Table
 from ipwmeta.io.trials.attempts import best_attempt
 from ipwmeta.io.trials.columns.choices import apply_choices, chosen_columns, keep_form
 from ipwmeta.io.trials.columns.compound_cells import split_cells
-from ipwmeta.io.trials.columns.detection import MEASURE_HEADERS, detect
-from ipwmeta.io.trials.columns.headers import measure_named
+from ipwmeta.io.trials.columns.detection import detect
 from ipwmeta.io.trials.columns.questions import ask_about_rivals, require_results
 from ipwmeta.io.trials.forms.whole_trial import ESTIMATES
 from ipwmeta.io.trials.layout import Layout
@@ -24,7 +23,7 @@ from ipwmeta.io.trials.rows.filtering import drop_other_rows, keep_one
 from ipwmeta.io.trials.rows.pairing import pair_arms
 from ipwmeta.io.trials.rows.repeats import Trials, one_row_each
 from ipwmeta.io.trials.rows.sizes import trial_sizes
-from ipwmeta.studies import Studies
+from ipwmeta.studies import Studies, split_trials
 
 
 class TrialReader:
@@ -49,18 +48,14 @@ class TrialReader:
         labels = np.array([label(row, layout) for row in table.rows], dtype=object)
         rows = Trials(labels, results.effect, results.se, sizes, published, np.arange(len(labels)))
         trials = one_row_each(values, results, rows, self.options.way_with_repeats)
-        shown, hidden = trials.published, ~trials.published
-        return Studies(
-            trials.effect[shown],
-            trials.se[shown],
-            trials.n[shown] if np.isfinite(trials.n).all() else None,
-            trials.n[hidden],
+        return split_trials(
+            trials.labels,
+            trials.published,
+            trials.effect,
+            trials.se,
+            trials.n,
             direction=direction,
             measure=results.measure,
-            labels=trials.labels[shown],
-            unpublished_labels=trials.labels[hidden],
-            unpublished_effect=trials.effect[hidden],
-            unpublished_se=trials.se[hidden],
             name=self._outcome or PurePath(table.name).stem,
             notice=" ".join(dict.fromkeys(filter(None, table.named("notice")))),
             source=self._reading(results, self._known_trials(everything, trials)),
@@ -107,9 +102,7 @@ class TrialReader:
     def _reading(self, results: Results, trials: tuple[KnownTrial, ...]) -> Reading:
         table, layout = self.table, self.layout
         uses = column_uses(table, layout, results.roles)
-        used = {use.column for use in uses}
-        if results.measure in map(measure_named, table.named(*MEASURE_HEADERS)):
-            used.add(table.header[table.find(*MEASURE_HEADERS) or 0])
+        used = {use.column for use in uses} | {layout.measure_columns.get(results.measure)}
         unused = [name for p, name in enumerate(table.header) if name not in used and any(table.column(p))]
         return Reading(
             name=table.name,

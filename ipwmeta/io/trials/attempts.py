@@ -70,7 +70,8 @@ def _attempt(table: Table, layout: Layout, options: Options, roles: dict[str, in
     layout.roles = {role: p for role, p in layout.roles.items() if p not in roles.values()} | roles
     values = Values(table, layout, _NUMERIC, options.decimal)
     published = find_published(values)
-    listed = listed_measure(table) if "estimates" in complete_forms(layout) and not layout.is_revman else None
+    may_list = "estimates" in complete_forms(layout) and not layout.is_revman
+    listed = listed_measure(table, layout) if may_list else None
     if layout.has("shown"):
         follow_revman(values, published, options)
     results = compute_results(values, published, options.measure or listed, options.ci_level)
@@ -78,7 +79,6 @@ def _attempt(table: Table, layout: Layout, options: Options, roles: dict[str, in
 
 
 def _noted(role: str, position: int, attempt: Attempt) -> Attempt:
-    attempt.values.note(
-        ColumnNote.BORNE_OUT, column=attempt.values.table.header[position], meaning=ROLES[role]
-    )
+    values = attempt.values
+    values.note(ColumnNote.BORNE_OUT, column=values.table.header[position], meaning=ROLES[role])
     return attempt

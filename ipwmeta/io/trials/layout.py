@@ -38,6 +38,8 @@ class Layout:
     arms_were_sorted: bool = False
     # What the options that pick rows or arms could be set to.
     choices: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # The header of a column that gives every trial the same measure, by that measure.
+    measure_columns: dict[str | None, str] = field(default_factory=dict)
     # RevMan's settings, where its export gives them.
     swapped: bool | None = None
     peto: bool = False

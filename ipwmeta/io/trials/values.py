@@ -69,14 +69,14 @@ class Values:
         """The header of each of these roles that has a column."""
         return {role: self.header(role) for role in roles if self.layout.has(role)}
 
-    def rounding(self, role: str) -> Array:
-        """The most by which rounding can have moved each value: half a unit in its last decimal place."""
+    def rounding(self, role: str, *, logged: bool = False) -> Array:
+        """The most that rounding, by half a unit in the last place, can have moved each value or its log."""
         cells = self._cells.get(role, [""] * len(self.table.rows))
         places = [len(m[1]) if (m := re.search(r"[.,·](\d+)$", cell)) else 0 for cell in cells]
         # Spreadsheets drop trailing zeros, so the column's usual precision is the better guide.
-        return 0.5 * 10.0 ** -np.maximum(
-            places, np.median([p for p, c in zip(places, cells, strict=True) if c] or [12])
-        ).clip(max=12)
+        usual = np.median([p for p, c in zip(places, cells, strict=True) if c] or [12])
+        moved = 0.5 * 10.0 ** -np.maximum(places, usual).clip(max=12)
+        return moved / self[role].clip(min=_SMALLEST) if logged else moved
 
     def flag(self, rows: Mask | Iterable[int], role: str, problem: str) -> None:
         """Record a problem with these rows; "{}" in it stands for the cell, which keeps only its first."""

@@ -59,3 +59,11 @@ def test_studies_read_back_with_their_measure(measure, shift):
         assert again.measure == measure
         assert again.to_frame().equals(frame)
         assert again.source.unused == ()
+
+
+def test_a_column_of_measures_is_unused_unless_the_measure_came_from_it():
+    estimates = "study,effect,se,measure\nA,0.5,0.2,SMD\nB,0.1,0.1,SMD"
+    counts = "study,events1,n1,events2,n2,measure\nA,3,50,6,50,OR\nB,9,80,11,80,OR"
+    assert im.read_studies(estimates, direction="positive").source.unused == ()
+    assert im.read_studies(estimates, direction="positive", measure="MD").source.unused == ("measure",)
+    assert im.read_studies(counts, direction="positive").source.unused == ("measure",)

@@ -85,22 +85,21 @@ def _json_entry(study: Any) -> Entry:
         value = _get(protocol, path)
         return value if isinstance(value, list) else [] if value is None else [value]
 
-    others = [text("id", other) for other in items("identificationModule.secondaryIdInfos")]
+    others = [text("identificationModule.orgStudyIdInfo.id")]
+    others += [text("id", other) for other in items("identificationModule.secondaryIdInfos")]
     former = [alias for alias in items("identificationModule.nctIdAliases") if isinstance(alias, str)]
     size = text("designModule.enrollmentInfo.count")
-    end = (
-        "completionDateStruct"
-        if text("statusModule.completionDateStruct.date")
-        else "primaryCompletionDateStruct"
-    )
+    end = "statusModule.completionDateStruct"
+    if not text(f"{end}.date"):
+        end = "statusModule.primaryCompletionDateStruct"
     dates = Dates(
         registered=read_date(text("statusModule.studyFirstPostDateStruct.date")),
         began=read_date(text("statusModule.startDateStruct.date")),
-        ended=read_date(text(f"statusModule.{end}.date")),
+        ended=read_date(text(f"{end}.date")),
         updated=read_date(text("statusModule.lastUpdatePostDateStruct.date")),
         # The day of the database from which the record was downloaded.
         exported=read_date(text("derivedSection.miscInfoModule.versionHolder", study)),
-        end_is_estimated=is_planned(text(f"statusModule.{end}.type")),
+        end_is_estimated=is_planned(text(f"{end}.type")),
     )
     return Entry(
         id=text("identificationModule.nctId"),
@@ -120,9 +119,7 @@ def _json_entry(study: Any) -> Entry:
             text("type", cited).upper() in ("RESULT", "DERIVED")
             for cited in items("referencesModule.references")
         ),
-        other_numbers=tuple(
-            find_numbers(" ".join([text("identificationModule.orgStudyIdInfo.id"), *others]))
-        ),
+        other_numbers=tuple(find_numbers(" ".join(others))),
         former_numbers=tuple(find_numbers(" ".join(former))),
         dates=dates,
     )

@@ -13,7 +13,7 @@ from ipwmeta.io.registry.exports.entries import Entry
 from ipwmeta.io.registry.messages import Flag, Reason, RegistryNote
 from ipwmeta.io.registry.screening.designs import has_one_arm, may_lack_randomised_control
 from ipwmeta.io.registry.screening.duplicates import same_trial, trial_numbers
-from ipwmeta.io.registry.screening.timing import MIN_MONTHS, Milestone, latest_date, milestone, not_begun
+from ipwmeta.io.registry.screening.timing import MIN_MONTHS, latest_date, milestone, not_begun
 from ipwmeta.io.tables.cells import fold
 from ipwmeta.io.trials.record import KnownTrial
 from ipwmeta.notes import interface, quoted
@@ -92,17 +92,17 @@ class RegistryRecord:
         return "included" if self.included else "excluded"
 
 
-@dataclass(frozen=True, kw_only=True)
 class _Trial:
-    """What all the records of one trial say. `entry` is the one that decides."""
+    """What all the records of one trial say. The first, `entry`, is the one that decides."""
 
-    entry: Entry
-    size: int | None
-    design: str
-    posted: bool
-    reached: Milestone | None
-    # The day from which time is measured.
-    day: date | None
+    def __init__(self, members: list[Entry], as_of: date | None, latest: date | None) -> None:
+        self.entry = entry = members[0]
+        self.size = next((member.size for member in members if member.size), entry.size)
+        self.design = next((member.design for member in members if member.design.strip()), "")
+        self.posted = any(member.has_results for member in members)
+        self.reached = milestone(members, finished=_stage(entry) in ("completed", "stopped"))
+        # The day from which time is measured.
+        self.day = as_of or (entry.dates.exported.first if entry.dates.exported else latest)
 
 
 def decide(
@@ -117,7 +117,7 @@ def decide(
     records: dict[int, RegistryRecord] = {}
     for group in same_trial(entries, numbers):
         group.sort(key=lambda i: _preference(entries[i]))
-        main, trial = group[0], _trial([entries[i] for i in group], rules.as_of, latest)
+        main, trial = group[0], _Trial([entries[i] for i in group], rules.as_of, latest)
         match = next((known[n] for i in group for n in numbers[i] if n in known), None)
         reason = _reason(trial, match, rules)
         included = bool(Reason.UNPUBLISHED.among(reason))
@@ -137,18 +137,6 @@ def decide(
                 flags=tuple(flags),
             )
     return [records[i] for i in range(len(entries))]
-
-
-def _trial(members: list[Entry], as_of: date | None, latest: date | None) -> _Trial:
-    entry = members[0]
-    return _Trial(
-        entry=entry,
-        size=next((member.size for member in members if member.size), entry.size),
-        design=next((member.design for member in members if member.design.strip()), ""),
-        posted=any(member.has_results for member in members),
-        reached=milestone(members, finished=_stage(entry) in ("completed", "stopped")),
-        day=as_of or (entry.dates.exported.first if entry.dates.exported else latest),
-    )
 
 
 def _stage(entry: Entry) -> str:

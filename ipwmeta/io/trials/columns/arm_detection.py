@@ -52,11 +52,8 @@ def arm_meanings(table: Table, layout: Layout) -> dict[int, Meaning]:
     layout.numbered_arms = layout.arms["control_"] != "control"
     roles |= _bare_roles(table, roles)
     _tell_n_from_total(table, roles)
-    unsure = [
-        table.header[p]
-        for p, role in roles.items()
-        if role == "non_events" and re.search("no(?!n)", fold(table.header[p]))
-    ]
+    non_events = [table.header[p] for p, role in roles.items() if role == "non_events"]
+    unsure = [header for header in non_events if re.search("no(?!n)", fold(header))]
     if unsure and "events" not in roles.values():
         table.cautions.append(ColumnNote.NON_EVENTS(column=unsure[0]))
     return {p: Meaning(role) for p, role in roles.items()}
@@ -113,20 +110,14 @@ def _is_outranked(table: Table, position: int, roles: dict[int, str]) -> bool:
 
 def _bare_roles(table: Table, roles: dict[int, str]) -> dict[int, str]:
     """Read "events", "mean" and so on as the treated arm's, or as each arm's if there is a row for each."""
-    bare = {
-        p: q
-        for p, name in enumerate(table.header)
-        if p not in roles and (q := bare_quantity(unnumbered(name)))
-    }
+    free = [p for p in range(len(table.header)) if p not in roles]
+    bare = {p: quantity for p in free if (quantity := bare_quantity(unnumbered(table.header[p])))}
     taken = set(roles.values())
     if any(role.startswith("control_") and role != "control_arm" for role in taken):
         bare = {p: q for p, q in bare.items() if f"control_{q}" in taken and q not in taken}
         return bare if set(bare.values()) - {"total"} else {}
-    names = [
-        p
-        for p, name in enumerate(table.header)
-        if _ARM_NAMES.fullmatch(fold(name)) and len(set(table.filled(p))) > 1
-    ]
+    names = [p for p, name in enumerate(table.header) if _ARM_NAMES.fullmatch(fold(name))]
+    names = [p for p in names if len(set(table.filled(p))) > 1]
     if "control_arm" in taken and "arm" not in taken:
         return dict.fromkeys([p for p in names if p not in roles][:1], "arm")
     if not names or "control_arm" in taken:

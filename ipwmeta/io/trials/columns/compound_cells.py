@@ -29,7 +29,7 @@ _LIMITS = re.compile(rf"(?:95 ?% ?CI:? ?)?({_NUMBER})(?: ?(?:to|;|-) ?|, |,(?=[+
 def split_cells(table: Table, layout: Layout) -> None:
     """Give each number in such cells a column and a role of its own."""
     for arm in layout.arms:
-        for position in {layout.roles.get(arm + quantity) for quantity in ("events", "percent")} - {None}:
+        for position in {layout.roles[arm + q] for q in ("events", "percent") if layout.has(arm + q)}:
             _split(table, layout, arm, position, _EVENTS)
         if layout.has(f"{arm}mean"):
             _split(table, layout, arm, layout.roles[f"{arm}mean"], [_MEAN])
@@ -37,10 +37,7 @@ def split_cells(table: Table, layout: Layout) -> None:
     _split_comparison(table, layout)
 
 
-def _split(
-    table: Table, layout: Layout, arm: str, position: int | None, patterns: list[re.Pattern[str]]
-) -> None:
-    assert position is not None
+def _split(table: Table, layout: Layout, arm: str, position: int, patterns: list[re.Pattern[str]]) -> None:
     texts = [plain_signs(cell[:200]) for cell in table.column(position)]
     found = [next(filter(None, (pattern.fullmatch(text) for pattern in patterns)), None) for text in texts]
     if not any(found):
@@ -49,13 +46,8 @@ def _split(
     if patterns == [_MEAN]:
         names["spread"] = _spread(table, layout, arm, position)
     # The user may have given the one column several roles. Its first keeps it, and the others get their own.
-    layout.drop(
-        *[
-            role
-            for role in (arm + q for q in ("events", "percent", "total", "mean", "sd", "mean_se"))
-            if layout.roles.get(role) == position
-        ][1:]
-    )
+    roles = [arm + quantity for quantity in ("events", "percent", "total", "mean", "sd", "mean_se")]
+    layout.drop(*[role for role in roles if layout.roles.get(role) == position][1:])
     for row, match in zip(table.rows, found, strict=True):
         if match:
             row.cells[position] = ""
@@ -77,11 +69,9 @@ def _spread(table: Table, layout: Layout, arm: str, position: int) -> str:
     """Say whether the second number in "10.2 (4.1)" is a standard deviation or a standard error."""
     header = table.header[position]
     for quantity, words in (("sd", "sd|s\\.d|deviation"), ("mean_se", "se|sem|s\\.e|error")):
-        if layout.roles.get(arm + quantity) == position:
-            return quantity
-        if not layout.settled & {f"{arm}sd", f"{arm}mean_se"} and re.search(
-            rf"(?:{words})(?![a-z])", header, re.I
-        ):
+        in_header = re.search(rf"(?:{words})(?![a-z])", header, re.I)
+        assigned = layout.settled & {f"{arm}sd", f"{arm}mean_se"}
+        if layout.roles.get(arm + quantity) == position or (in_header and not assigned):
             return quantity
     question = Question.SD_OR_SE(column=header, other=f"{arm}mean_se")
     raise ColumnsError(question, {f"{arm}mean": header, f"{arm}sd": header})

@@ -26,7 +26,7 @@ _PUBLISHED = re.compile(
 )
 _DATE = re.compile(r"\b(?:19|20)\d\d\b")
 _CELLS = dict(zip("abcd", both("events", "non_events"), strict=True))
-MEASURE_HEADERS = ("measure", "effect measure", "effect type", "metric")
+_MEASURE_HEADERS = ("measure", "effect measure", "effect type", "metric")
 # Columns that label rows. If several claim such a role, the first serves.
 _LABELS = ("registry_id", "timepoint", "subgroup", "unit", *both("arm"))
 
@@ -59,16 +59,18 @@ def detect(table: Table, measure: str | None) -> Layout:
     return layout
 
 
-def listed_measure(table: Table) -> str | None:
-    """Return the measure that a column such as "measure" gives for every trial."""
-    names = set(table.named(*MEASURE_HEADERS)) - {""}
-    if not all(map(measure_named, names)):
+def listed_measure(table: Table, layout: Layout) -> str | None:
+    """Return the measure that a column such as "measure" gives for every trial, and note that column."""
+    position = table.find(*_MEASURE_HEADERS)
+    names = set(table.named(*_MEASURE_HEADERS)) - {""}
+    if position is None or not names or not all(map(measure_named, names)):
         return None
     if len(set(map(measure_named, names))) > 1:
         raise InputError(
             f"The trials have different measures, {listing(sorted(names))}. Convert them to one."
         )
-    return min(names, default=None)
+    layout.measure_columns[measure_named(min(names))] = table.header[position]
+    return min(names)
 
 
 def is_of_logarithm(table: Table, layout: Layout, role: str) -> bool:
@@ -107,11 +109,7 @@ def _meanings(table: Table, layout: Layout) -> dict[int, Meaning]:
         elif reason := _unfit(table, position, meanings):
             del meanings[position]
             table.notes.append(reason(column=table.header[position]))
-    return {
-        p: found
-        for p, found in meanings.items()
-        if not found.weak or _weak_header_holds(names[p], p, meanings)
-    }
+    return {p: m for p, m in meanings.items() if not m.weak or _weak_header_holds(names[p], p, meanings)}
 
 
 def _weak_header_holds(name: str, position: int, meanings: dict[int, Meaning]) -> bool:

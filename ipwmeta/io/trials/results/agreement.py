@@ -50,9 +50,8 @@ def errors_differ(first: Array, second: Array, slack: Array) -> Mask:
 def _differences(first: Statement, second: Statement) -> tuple[Mask, Mask]:
     """Return the rows in which the two effects differ, and those in which the standard errors do."""
     corrected = np.logical_or(first.corrected, second.corrected)
-    allowed = np.where(corrected, _CORRECTED_WITHIN, ESTIMATES_WITHIN) * np.nan_to_num(
-        np.fmax(first.se, second.se)
-    )
+    se = np.nan_to_num(np.fmax(first.se, second.se))
+    allowed = np.where(corrected, _CORRECTED_WITHIN, ESTIMATES_WITHIN) * se
     return (
         abs(first.effect - second.effect) > allowed + first.slack + second.slack + 1e-9,
         errors_differ(first.se, second.se, first.se_slack + second.se_slack) & ~corrected,

@@ -128,9 +128,7 @@ def _split_sizes(values: Values) -> Mask:
         if beside < len(table.header) and beside not in roles.values():
             cells = table.column(beside)
             triples = np.array([bool(re.fullmatch(r"\d{3}", cell)) for cell in cells])
-            if (
-                not any(re.fullmatch(r"[-\d.]+", cell) for cell in np.array(cells)[~triples])
-                and not triples.all()
-            ):
+            others = np.array(cells)[~triples]
+            if others.size and not any(re.fullmatch(r"[-\d.]+", cell) for cell in others):
                 split |= triples & (values[role] < 100)
     return split

@@ -18,6 +18,8 @@ from ipwmeta.io.trials.values import Mask, Values
 from ipwmeta.measures import MEASURES
 from ipwmeta.notes import quoted
 
+_NO_RATIO = "{} cannot be a ratio; give a number above 0"
+
 
 def logarithm(values: Array) -> Array:
     """Take logarithms, with NaN for what cannot be a ratio."""
@@ -80,7 +82,7 @@ def from_estimates(
     is_ratio = role == "ratio"
     estimate = logarithm(values[role]) if is_ratio else values[role]
     if is_ratio:
-        values.flag(published & (values[role] <= 0), role, "{} cannot be a ratio; give a number above 0")
+        values.flag(published & (values[role] <= 0), role, _NO_RATIO)
     elif measure and MEASURES[measure].is_ratio:
         # That would be a ratio above 10²¹.
         values.flag(
@@ -113,7 +115,7 @@ def from_estimates(
             middle = (scale(values["lower"]) + scale(values["upper"])) / 2
             lopsided = ~_symmetry(values, role)[is_ratio] & (abs(estimate - middle) > 0.4 * candidate)
             values.caution(ResultNote.LOPSIDED, lopsided & taken & published & ~_are_of_ratios(values, role))
-    rounding = values.rounding(role) / (values[role].clip(min=1e-100) if is_ratio else 1)
+    rounding = values.rounding(role, logged=is_ratio)
     complain, title = partial(_flag_missing, values, role, list(sources)), quoted(values.header(role))
     return Statement("estimates", title, values.signs * estimate, se, tuple(used), rounding, slack, complain)
 
@@ -154,15 +156,10 @@ def _precisions(
         sources = {s: found for s, found in sources.items() if s not in own}
     if layout.has_limits and owner == role:
         for limit in ("lower", "upper") if logged else ():
-            values.flag(
-                published & (values[limit] <= 0), limit, "{} cannot be a ratio; give a number above 0"
-            )
-        values.flag(
-            published & (lower >= upper), "lower", "{} is not below the upper limit; correct the limits"
-        )
-        slack = [
-            values.rounding(r) / (values[r].clip(min=1e-100) if logged else 1) for r in ("lower", "upper")
-        ]
+            values.flag(published & (values[limit] <= 0), limit, _NO_RATIO)
+        backwards = published & (lower >= upper)
+        values.flag(backwards, "lower", "{} is not below the upper limit; correct the limits")
+        slack = [values.rounding(limit, logged=logged) for limit in ("lower", "upper")]
         low, high = (logarithm(lower), logarithm(upper)) if logged else (lower, upper)
         outside = published & (low < high) & ((estimate < low) | (estimate > high))
         values.flag(outside, role, "{} lies outside its confidence limits; correct them")

@@ -22,7 +22,7 @@ class _Agreement:
 
     def __init__(self, values: Values, effect: Array, se: Array, *, ratio: bool) -> None:
         shown, low, high = (logarithm(values[role]) if ratio else values[role] for role in SHOWN)
-        slack = values.rounding("shown") / (values["shown"].clip(min=1e-100) if ratio else 1)
+        slack = values.rounding("shown", logged=ratio)
         self.value, gap = np.exp(effect.clip(max=700)) if ratio else effect, abs(effect - shown)
         self.usable: Mask = np.isfinite(effect + se)
         # RevMan approximates Hedges' correction, which is 1% off in the smallest trials.
@@ -54,11 +54,8 @@ def follow_revman(values: Values, published: Mask, options: Options) -> None:
         values.blank(use, *raw.roles())
         values.blank(~use, "effect", "se")
     readings = [fit for fit in (from_raw, entered) if fit]
-    wrong = (
-        known
-        & np.any([fit.usable for fit in readings], axis=0)
-        & ~np.any([fit.agrees for fit in readings], axis=0)
-    )
+    usable = np.any([fit.usable for fit in readings], axis=0)
+    wrong = known & usable & ~np.any([fit.agrees for fit in readings], axis=0)
     if wrong.any():
         i = np.flatnonzero(wrong)[0]
         ours = next(fit.value[i] for fit in readings if fit.usable[i])
@@ -74,11 +71,8 @@ def follow_revman(values: Values, published: Mask, options: Options) -> None:
 def _best_reading(raw: RawForm, known: Mask, options: Options) -> _Agreement:
     """Try each measure, with events swapped or not unless the export's settings say which."""
     values, layout = raw.values, raw.values.layout
-    can_swap = (
-        isinstance(raw, Counts)
-        and layout.has("events")
-        and not (options.columns or {}).keys() & {"events", "non_events"}
-    )
+    assigned = (options.columns or {}).keys() & {"events", "non_events"}
+    can_swap = isinstance(raw, Counts) and layout.has("events") and not assigned
     fits = {}
     for swapped in ([False, True] if layout.swapped is None else [layout.swapped]) if can_swap else [False]:
         arguments = list(raw.arguments)
@@ -98,9 +92,8 @@ def _best_reading(raw: RawForm, known: Mask, options: Options) -> _Agreement:
     )
     if (fits[best].agrees & known).any() and raw.tells_measures_apart:
         shown = "log OR" if name == PETO else name
-        if (stated := fits.get((str(layout.measure), swapped))) and (
-            fits[best].agrees & ~stated.agrees
-        ).any():
+        stated = fits.get((str(layout.measure), swapped))
+        if stated and (fits[best].agrees & ~stated.agrees).any():
             values.note(RevManNote.OTHER_MEASURE, symbol=symbol(name))
         layout.measure = layout.measure or shown
         layout.peto = layout.measure == "log OR" and (layout.peto or name == PETO)

@@ -67,36 +67,24 @@ def _is_peto(table: Table, layout: Layout) -> bool:
 
 def _blank_zeros(table: Table, layout: Layout) -> None:
     """Blank each form of result that a 0 makes unusable in a row, and leave out rows that have no other."""
-    spread = "se" if layout.has("se") else "upper"
+    spread = "upper" if layout.has("ratio") and not layout.has("se") else "se"
     # The cells of each form, and those of them that cannot be 0.
     forms = [
         (_COUNTS, TOTALS),
         (_MEANS, (*both("sd"), *TOTALS)),
         (_O_MINUS_E, _O_MINUS_E[1:]),
-        (
-            ("effect", "ratio", "se", "lower", "upper"),
-            (spread,) if layout.has("se") or layout.has("ratio") else (),
-        ),
+        (("effect", "ratio", "se", "lower", "upper"), (spread,)),
     ]
     kept: list[Row] = []
     dropped: list[Row] = []
     for row in table.rows:
-        zeros = {
-            role
-            for role in layout.roles
-            if readings(text := cell(row, layout, role)) and not rough_value(text)
-        }
+        texts = {role: cell(row, layout, role) for role in layout.roles}
+        zeros = {role for role, text in texts.items() if readings(text) and not rough_value(text)}
         if {"lower", "upper"} <= zeros:
             zeros.add("se")
         if any(rough_value(cell(row, layout, role)) == 1 for role in TOTALS):
             zeros.add("sd")  # One participant has no spread.
-        gone = [
-            r
-            for cells, needed in forms
-            if zeros & {*(needed or ["se"])}
-            for r in cells
-            if cell(row, layout, r)
-        ]
+        gone = [role for cells, needed in forms if zeros & {*needed} for role in cells if texts.get(role)]
         for role in {*gone, *zeros & {*TOTALS}}:
             row.cells[layout.roles[role]] = ""
         left = any(cell(row, layout, role) for cells, _ in forms for role in cells)

@@ -62,11 +62,8 @@ def read_revman(table: Table, convention: str, options: Options) -> tuple[Layout
         raise InputError(f"This {convention} export has no rows of trials. Export it with the study data.")
     numbers = table.named("Analysis number" if web else "Outcome Number")
     trials = {row.number for found in outcomes.values() for row in found.rows}
-    loose = [
-        row.number
-        for row, number in zip(table.rows, numbers, strict=True)
-        if row.number in trials and not number
-    ]
+    unnumbered = [row for row, number in zip(table.rows, numbers, strict=True) if not number]
+    loose = [row.number for row in unnumbered if row.number in trials]
     if loose and any(numbers) and len(outcomes) > 1:
         table.cautions.append(RevManNote.UNNUMBERED_ROWS(rows=loose))
     name = choose(list(outcomes), options.outcome, "outcome")
@@ -110,10 +107,8 @@ def _classic_outcomes(table: Table) -> dict[str, _Outcome]:
     names, types, measures, estimates, errors = map(
         table.named, ("Name", "Data Type", "Effect Measure", "Effect Estimate", "SE")
     )
-    totals = [
-        rough_value(a) + rough_value(b)
-        for a, b in zip(*map(table.named, ("Total 1", "Total 2")), strict=True)
-    ]
+    arms = zip(table.named("Total 1"), table.named("Total 2"), strict=True)
+    totals = [rough_value(a) + rough_value(b) for a, b in arms]
     group_totals: dict[tuple[str, ...], float] = defaultdict(float)
     outcome_totals: dict[tuple[str, ...], float] = defaultdict(float)
     for key, total in zip(keys, totals, strict=True):
@@ -129,12 +124,8 @@ def _classic_outcomes(table: Table) -> dict[str, _Outcome]:
         # Without the columns that mark them, pooled rows show by having no SE or by summing their group.
         sums = first and not errors[i] and totals[i] > 0 and 2 * totals[i] == group_totals[key]
         heads = first and key[2] == "0" and group_totals[key] == totals[i] < outcome_totals[key[:2]]
-        is_pooled = (
-            marked[i]
-            or sums
-            or heads
-            or bool(estimates[i] and not errors[i] and any(errors) and (first or not any(key)))
-        )
+        lacks_se = estimates[i] and not errors[i] and any(errors) and (first or not any(key))
+        is_pooled = marked[i] or sums or heads or lacks_se
         if key[1] == "0":
             continue
         if key[1]:
@@ -172,14 +163,11 @@ def _web_outcomes(table: Table, *, by_subgroup: bool) -> dict[str, _Outcome]:
     for row, title, use in zip(table.rows, titles(table), table.named("Applicability"), strict=True):
         current = title or current
         # A trial that is split over subgroups has a further row for the overall result.
-        (
-            subgroup_only[current]
-            if fold(use) == ("overallonly" if by_subgroup else "subgrouponly")
-            else outcomes[current].rows
-        ).append(row)
+        if fold(use) != ("overallonly" if by_subgroup else "subgrouponly"):
+            outcomes[current].rows.append(row)
+        elif not by_subgroup:
+            subgroup_only[current].append(row)
     for title, rows in subgroup_only.items():
-        if by_subgroup:
-            continue
         if outcomes[title].rows:
             table.notes.append(RevManNote.SUBGROUP_ROWS(outcome=title, count=len(rows)))
         else:

@@ -47,14 +47,11 @@ def choose(names: Sequence[str], wanted: object, option: str, column: str = "") 
         return names[0]
     text = clean(str(wanted)).casefold()
     forms = {name: name.casefold() for name in names}
+    has_words, part = re.search(r"[^\d.]", text), re.compile(rf"(?<!\d){re.escape(text)}")
     for matches in (
         [name for name, form in forms.items() if text == form],
         [name for name, form in forms.items() if form[:1].isdigit() and text in form.split(" ", 1)],
-        [
-            name
-            for name, form in forms.items()
-            if re.search(r"[^\d.]", text) and re.search(rf"(?<!\d){re.escape(text)}", form)
-        ],
+        [name for name, form in forms.items() if has_words and part.search(form)],
     ):
         if len(matches) == 1:
             return matches[0]
@@ -97,9 +94,8 @@ def drop_other_rows(table: Table, layout: Layout) -> None:
     kept, notes, pooled = [], [], []
     header = [fold(name) for name in table.header]
     # Stata's metan marks the rows of trials with 1, and of excluded trials with 2.
-    for row, use in zip(
-        table.rows, table.named("_USE") if "_USE" in table.header else [""] * len(table.rows), strict=True
-    ):
+    uses = table.named("_USE") if "_USE" in table.header else [""] * len(table.rows)
+    for row, use in zip(table.rows, uses, strict=True):
         filled = [text for text in row.cells if not is_missing(text)]
         label = cell(row, layout, "study")
         if sum(fold(row.cells[p]) == header[p] for p in set(layout.roles.values())) >= 2:
@@ -119,11 +115,8 @@ def drop_other_rows(table: Table, layout: Layout) -> None:
             kept.append(row)
     if len(pooled) > 1:
         # Among subtotals, a name with nothing beside it heads a subgroup.
-        headings = {
-            r.number
-            for r in kept
-            if sum(map(bool, r.cells)) == 1 and not re.search(r"\d{4}", "".join(r.cells))
-        }
+        lone = [row for row in kept if sum(map(bool, row.cells)) == 1]
+        headings = {row.number for row in lone if not re.search(r"\d{4}", "".join(row.cells))}
         notes, kept = sorted({*notes, *headings}), [row for row in kept if row.number not in headings]
     table.rows = kept
     if notes:

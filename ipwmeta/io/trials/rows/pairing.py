@@ -1,6 +1,7 @@
 """From named arms, in any order or on rows of their own, to rows that compare a treatment with a control."""
 
 from collections import defaultdict
+from itertools import product
 from typing import NamedTuple
 
 from ipwmeta.errors import InputError
@@ -53,17 +54,13 @@ def pair_arms(table: Table, layout: Layout, options: Options) -> None:
     table.rows, left_out = [], []
     for row, arms in trials:
         cells = row.cells + [""] * (len(table.header) - len(row.cells))
-        pairs = [
-            (a, b)
-            for a in arms
-            for b in arms
-            if a.name.casefold() in treated and b.name.casefold() in controls
-        ]
         if not all(arm.name for arm in arms) or not arms:
             table.rows.append(_unnamed(Row(row.number, cells), arms, table, layout, long=long))
-        elif not pairs:
+            continue
+        sides = [[arm for arm in arms if arm.name.casefold() in side] for side in (treated, controls)]
+        if not all(sides):
             left_out.append(row)
-        for pair in pairs if all(arm.name for arm in arms) else ():
+        for pair in product(*sides):
             table.rows.append(Row(row.number, cells := list(cells)))
             for prefix, arm in zip(ARMS, pair, strict=True):
                 for quantity in used:
@@ -102,19 +99,12 @@ def _from_rows(table: Table, layout: Layout) -> list[_Trial]:
     groups = defaultdict(list)
     for name, row in zip(trial_names(table, layout), table.rows, strict=True):
         groups[name].append(row)
-    return [
-        (
-            Row(
-                rows[0].number,
-                [
-                    next((c for c in column if not is_missing(c)), "")
-                    for column in zip(*(row.cells for row in rows), strict=True)
-                ],
-            ),
-            [_arm(row, layout, "") for row in rows],
-        )
-        for rows in groups.values()
-    ]
+    trials = []
+    for rows in groups.values():
+        columns = zip(*(row.cells for row in rows), strict=True)
+        cells = [next((text for text in column if not is_missing(text)), "") for column in columns]
+        trials.append((Row(rows[0].number, cells), [_arm(row, layout, "") for row in rows]))
+    return trials
 
 
 def _unnamed(row: Row, arms: list[_Arm], table: Table, layout: Layout, *, long: bool) -> Row:
@@ -169,13 +159,8 @@ def _controls(table: Table, layout: Layout, names: dict[str, str], options: Opti
     found = {name for name in others if is_control(name) or (name == "0" and names.keys() == {"0", "1"})}
     if found or (given and len(others) == 1):
         return found or others
-    third = [
-        table.header[layout.roles[arm + q]]
-        for arm in layout.arms
-        if arm not in ARMS
-        for q in QUANTITIES
-        if layout.has(arm + q)
-    ]
+    roles = [arm + q for arm in layout.arms if arm not in ARMS for q in QUANTITIES]
+    third = [table.header[layout.roles[role]] for role in roles if layout.has(role)]
     further = third and not layout.has("arm")
     problem = Question.FURTHER_ARM(columns=third) if further else Question.WHICH_CONTROL()
     raise ChoiceNeededError(problem, "control", (names[name] for name in names if name in others))
@@ -192,9 +177,8 @@ def _treated(names: dict[str, str], controls: set[str], wanted: Names) -> set[st
 
 def _filter(table: Table, layout: Layout, options: Options) -> None:
     """In a table that names only one of its two arms, keep the rows with the chosen name."""
-    for arm, option, wanted in zip(
-        ARMS, ("treatment", "control"), (options.treatment, options.control), strict=True
-    ):
+    for arm, option in zip(ARMS, ("treatment", "control"), strict=True):
+        wanted: Names = getattr(options, option)
         names = spellings([cell(row, layout, f"{arm}arm") for row in table.rows])
         if len(names) > 1:
             layout.choices[option] = tuple(names.values())

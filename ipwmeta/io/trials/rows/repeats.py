@@ -52,7 +52,7 @@ def one_row_each(values: Values, results: Results, trials: Trials, repeats: str 
     keep = np.ones(len(table.rows), dtype=bool)
     # RevMan's rows stay as its estimates have them: reviewers often split a shared control between rows.
     way = repeats or ("keep" if layout.is_revman else None)
-    for rows in _groups(values, arms[1], way):
+    for rows in [] if way == "keep" else _groups(values, arms[1], way):
         paired = len({table.rows[i].number for i in rows}) == 1
         shared = set.intersection(*(set(numbers(table.rows[i], layout)) for i in rows))
         kind = Link.CHOSEN if way == "merge" else Link.NUMBER if shared else Link.CONTROL
@@ -91,10 +91,8 @@ def _groups(values: Values, controls: Array, way: str | None) -> list[list[int]]
         return i
 
     for i, (row, name) in enumerate(zip(table.rows, trial_names(table, layout), strict=True)):
-        keys: list[Hashable] = (
-            [] if way == "keep" else [row.number, *(n for n in numbers(row, layout) if n[0])]
-        )
-        if way != "keep" and controls.shape[1] > 1 and np.isfinite(controls[i, :-1]).all():
+        keys: list[Hashable] = [row.number, *(n for n in numbers(row, layout) if n[0])]
+        if controls.shape[1] > 1 and np.isfinite(controls[i, :-1]).all():
             title, _, year = name.partition("\n")
             keys.append((_family(title), year, *controls[i, :-1]))
         for key in [*keys, name] if way == "merge" else keys:
@@ -133,14 +131,10 @@ def _merge(values: Values, results: Results, trials: Trials, arms: list[Array], 
     for prefix, arm in zip(ARMS, arms, strict=True):
         # Two doses can have the same numbers by chance, so beside one control their names tell them apart.
         named = one_control and not prefix
-        distinct = {
-            (
-                cell(table.rows[i], layout, f"{prefix}arm"),
-                trials.labels[i] if named else "",
-                repr(arm[i]),
-            ): arm[i]
-            for i in rows
-        }
+        distinct = {}
+        for i in rows:
+            name = cell(table.rows[i], layout, f"{prefix}arm")
+            distinct[name, trials.labels[i] if named else "", repr(arm[i])] = arm[i]
         *columns, sizes = np.array(list(distinct.values())).T
         merged += raw.combine(*columns) if isinstance(raw, TwoArms) else []
         size += sizes.sum()

@@ -21,17 +21,11 @@ def trial_sizes(values: Values, published: Mask) -> Array:
     unknown = np.isnan(sizes) & (published.all() | ~values.given("n"))
     role = "n" if layout.has("n") else ""
     one_arm = values.given("total") ^ values.given("control_total")
-    values.flag(
-        ~published & unknown & one_arm,
-        role,
-        "only one arm has a size; give both, or the whole in a column 'n'",
-    )
-    values.flag(~published & unknown & values.given(*RESULTS), role, "an unpublished trial needs a size")
-    values.flag(
-        ~published & unknown,
-        role,
-        "there is neither a result nor a size; give the size if the trial is unpublished, or delete the row",
-    )
+    lacking = ~published & unknown
+    values.flag(lacking & one_arm, role, "only one arm has a size; give both, or the whole in a column 'n'")
+    values.flag(lacking & values.given(*RESULTS), role, "an unpublished trial needs a size")
+    remedy = "give the size if the trial is unpublished, or delete the row"
+    values.flag(lacking, role, f"there is neither a result nor a size; {remedy}")
     if (~published & ~unknown).any():
         values.flag(
             published & unknown, role, "the size is missing; it is needed to compare with unpublished trials"
