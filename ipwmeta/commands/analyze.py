@@ -30,6 +30,7 @@ _FORMATS = {"table": Analysis.to_text, "csv": Analysis.to_csv, "json": Analysis.
 _MORE = "Add --full for every method and the limitations, or --report FILE for a report with tipping points."
 _READING = ("direction", "measure", "outcome", "sheet", "decimal", "encoding", "ci_level")
 _CHOOSING = ("form", "treatment", "control", "timepoint", "subgroup", "repeats")
+_NEED_A_REGISTRY = ("include", "exclude", "size", "decisions", "as_of", "single_arm")
 
 
 class Flags(Interface):
@@ -158,20 +159,14 @@ def _check_options(args: argparse.Namespace) -> None:
     for name, least in (("seed", 0), ("resamples", 2)):
         if getattr(args, name) < least:
             raise InputError(f"--{name} must be at least {least}.")
-    used = [
-        name
-        for name in ("include", "exclude", "size", "decisions", "as_of", "single_arm")
-        if getattr(args, name)
-    ]
+    used = [name for name in _NEED_A_REGISTRY if getattr(args, name)]
     used += ["min_months"] * (args.min_months != MIN_MONTHS)
     if used and not args.registry:
         raise InputError(f"{interface().option(used[0])} is about registry records. Give --registry too.")
     taken = [Path(path).resolve() for path in (args.trials, *args.registry)]
     for given in filter(None, (args.output, args.report, args.decisions)):
         path = Path(given).resolve()
-        if any(
-            path == other or (path.is_file() and other.is_file() and path.samefile(other)) for other in taken
-        ):
+        if path in taken or (path.is_file() and any(p.is_file() and path.samefile(p) for p in taken)):
             raise InputError(f"{given} is already an input or an output of this run. Choose another name.")
         if path.is_dir() or not path.parent.is_dir():
             code = errno.EISDIR if path.is_dir() else errno.ENOENT

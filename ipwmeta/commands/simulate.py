@@ -102,8 +102,10 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         saved = table.assign(format=SCOREBOARD_FORMAT if args.scoreboard else CSV_FORMAT)
         write_atomically(args.output, saved.to_csv(index=False, float_format="%.5g", lineterminator="\n"))
+    elif args.scoreboard:
+        print(average_scores(table).to_string(float_format="{:.3f}".format))
     else:
-        print(_scores_as_text(table) if args.scoreboard else _as_text(table))
+        print(_as_text(table))
     return 0
 
 
@@ -127,10 +129,6 @@ def _one_scenario(given: dict[str, Any]) -> list[tuple[Scenario, Method]]:
         raise InputError(f"The paper has no β for {settings['selection']}. Give --beta.")
     scenario = Scenario(**settings)
     return [(scenario, method) for method in default_methods(scenario)]
-
-
-def _scores_as_text(table: pd.DataFrame) -> str:
-    return average_scores(table).to_string(float_format="{:.3f}".format)
 
 
 def _as_text(table: pd.DataFrame) -> str:

@@ -1,7 +1,5 @@
 """A whole analysis of one review, gathered once for the report, the command line and the workbench."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable
 

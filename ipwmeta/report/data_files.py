@@ -15,9 +15,8 @@ from ipwmeta.report.verdict import disagreement
 
 def comparison_csv(analysis: Results) -> str:
     """Write one row for each method and interval, each with the settings behind it."""
-    return safe_csv(
-        analysis.comparison.assign(data=analysis.studies.name, level=analysis.level, seed=analysis.seed)
-    )
+    table = analysis.comparison.assign(data=analysis.studies.name, level=analysis.level, seed=analysis.seed)
+    return safe_csv(table)
 
 
 def json_document(analysis: Results) -> str:
@@ -28,15 +27,12 @@ def json_document(analysis: Results) -> str:
         "format": "ipwmeta analysis",
         "format_version": FORMAT_VERSION,
         "ipwmeta_version": __version__,
-        **{
-            name: getattr(analysis, name)
-            for name in ("seed", "level", "n_resamples", "selection", "interval")
-        },
-        **{name: getattr(studies, name) for name in ("name", "notice", "direction", "measure")},
+        **_attributes(analysis, "seed", "level", "n_resamples", "selection", "interval"),
+        **_attributes(studies, "name", "notice", "direction", "measure"),
         "reading": {
             "file": reading.name,
             "columns": [use._asdict() for use in reading.columns],
-            **{name: getattr(reading, name) for name in ("convention", "outcome", "unused", "notes")},
+            **_attributes(reading, "convention", "outcome", "unused", "notes"),
         },
         "registry": registry
         and {
@@ -52,12 +48,14 @@ def json_document(analysis: Results) -> str:
         "diagnostics": analysis.diagnostics,
         "verdict": analysis.verdict.name,
         "adjustments_disagree": bool(disagreement(analysis.adjusted)),
-        "egger": None
-        if isinstance(egger, str)
-        else {name: getattr(egger, name) for name in ("intercept", "se", "df", "p_value")},
+        "egger": None if isinstance(egger, str) else _attributes(egger, "intercept", "se", "df", "p_value"),
         "limitations": describe_limitations(analysis),
     }
     return json.dumps(_finite(document), indent=2, allow_nan=False) + "\n"
+
+
+def _attributes(owner: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(owner, name) for name in names}
 
 
 def _finite(value: Any) -> Any:

@@ -1,13 +1,10 @@
 """The three estimates that lead an analysis, each with the one interval that stands for it everywhere."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from ipwmeta.results import format_number, interval_title
-from ipwmeta.status import DOUBTFUL, Status
-from ipwmeta.weighting.interval_names import reader_name
+from ipwmeta.status import Status
 
 AVERAGE = "Model average"
 
@@ -38,21 +35,6 @@ class Estimate:
     fit_doubts: tuple[Status, ...] = ()
     interval_doubts: tuple[Status, ...] = ()
     obstacle: str = ""
-
-    @classmethod
-    def of(cls, row: Mapping[Any, Any], subject: str, *, null: float, level: float) -> "Estimate":
-        """Read a row of `compare`. Its status is taken as a doubt about the fit."""
-        return cls(
-            subject=subject,
-            value=row["estimate"],
-            low=row["low"],
-            high=row["high"],
-            null=null,
-            interval=reader_name(row["interval"]),
-            level=level,
-            fit_doubts=(Status(row["status"]),) if row["status"] in DOUBTFUL else (),
-            obstacle=row["note"] if math.isnan(row["estimate"]) else "",
-        )
 
     @property
     def usable(self) -> bool:

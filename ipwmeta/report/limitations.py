@@ -1,7 +1,7 @@
 """What an analysis cannot show, and Egger's test with its own limits."""
 
+from ipwmeta.report.opening import favoured
 from ipwmeta.report.results import Results
-from ipwmeta.report.words import favoured
 from ipwmeta.results import format_number
 from ipwmeta.selection import has_slope
 
@@ -11,6 +11,11 @@ _FEW_TRIALS = 10
 _SMALLEST_SIMULATED = 15
 #: Their estimates are correlated with their own standard errors, which tilts a funnel with nothing hidden.
 _SELF_CORRELATED = ("log OR", "SMD")
+_OF_NOT_ADJUSTING = (
+    "The estimate rests on published trials alone. Trials may be missing that were never registered, or that "
+    "no search has found. Methods that read bias from the published results alone depend on assumptions that "
+    "those results cannot check."
+)
 
 
 def describe_egger(analysis: Results) -> str:
@@ -40,7 +45,7 @@ def describe_egger(analysis: Results) -> str:
 def describe_limitations(analysis: Results) -> str:
     """Write a paragraph on the limitations that apply to these data and these choices."""
     studies = analysis.studies
-    sentences = _of_adjusting(analysis) if studies.n_unpublished else _of_not_adjusting()
+    sentences = _of_adjusting(analysis) if studies.n_unpublished else [_OF_NOT_ADJUSTING]
     if studies.n_published < _FEW_TRIALS:
         sentences.append(
             f"With only {studies.n_published} published trials the variation between trials is poorly "
@@ -51,15 +56,6 @@ def describe_limitations(analysis: Results) -> str:
         "their conduct."
     )
     return " ".join(sentences)
-
-
-def _of_not_adjusting() -> list[str]:
-    return [
-        "The estimate rests on published trials alone. Trials may be missing that were never registered, or "
-        "that no search has found.",
-        "Methods that read bias from the published results alone depend on assumptions that those results "
-        "cannot check.",
-    ]
 
 
 def _of_adjusting(analysis: Results) -> list[str]:

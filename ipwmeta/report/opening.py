@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from ipwmeta.notes import plural
+from ipwmeta.notes import joined, plural
 from ipwmeta.report.estimates import Estimate
 from ipwmeta.report.results import Results
 from ipwmeta.report.verdict import disagreement
-from ipwmeta.report.words import favoured, joined
 from ipwmeta.results import format_number
 from ipwmeta.status import Status
+from ipwmeta.studies import Studies
 
 _EXTENSION = "ipwmeta's own extension, not peer reviewed"
 _NO_ROOT = {Status.NO_ROOT, Status.NO_ROOT_AT_BOUND}
@@ -53,6 +53,12 @@ def opening(analysis: Results) -> Opening:
     return Opening(lines, analysis.verdict.sentence, list(filter(None, cautions)), trials)
 
 
+def favoured(studies: Studies) -> str:
+    """Describe the results that journals are assumed to favour, such as "odds ratios below 1"."""
+    side = "above" if studies.sign > 0 else "below"
+    return f"{studies.scale.title}s {side} {studies.scale.display(0.0):g}"
+
+
 def counted_unpublished(analysis: Results) -> str:
     """Give the number of unpublished trials, with the doubts about the registry records among them."""
     count, registry = analysis.studies.n_unpublished, analysis.registry
@@ -80,11 +86,8 @@ def describe_findings(analysis: Results) -> list[str]:
     )
     for lead, estimate in zip(leads, analysis.adjusted, strict=False):
         value = f"{format_number(estimate.value)} ({estimate.named_interval} {estimate.limits})"
-        sentences.append(
-            f"There is no estimate from {estimate.subject}."
-            if estimate.obstacle
-            else f"{lead}, it is {value}."
-        )
+        missing = f"There is no estimate from {estimate.subject}."
+        sentences.append(missing if estimate.obstacle else f"{lead}, it is {value}.")
     return [*sentences, first.verdict, *first.cautions, *other_functions(analysis)]
 
 

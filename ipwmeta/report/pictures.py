@@ -16,9 +16,9 @@ from ipwmeta import plots
 from ipwmeta.averaging import model_average
 from ipwmeta.errors import quiet
 from ipwmeta.io.safe_output import printable
+from ipwmeta.notes import joined
 from ipwmeta.random_effects import dersimonian_laird
 from ipwmeta.report.results import Results
-from ipwmeta.report.words import joined
 from ipwmeta.results import Fit
 from ipwmeta.selection import publication_probability
 from ipwmeta.sensitivity import Sensitivity
@@ -82,13 +82,7 @@ def _forests(analysis: Results) -> list[Picture]:
         fits.append(analysis.fit)
     if analysis.adjusted and not analysis.adjusted[1].obstacle:
         fits.append(model_average(studies))
-    forest = partial(
-        plots.forest,
-        level=analysis.level,
-        interval=analysis.interval,
-        n_resamples=analysis.n_resamples,
-        rng=analysis.seed,
-    )
+    forest = partial(plots.forest, interval=analysis.interval, **analysis._settings)
     parts = [studies]
     if studies.n_total > _ROWS_ON_A_PAGE:
         caption += " Unpublished trials are in the table of trials." * bool(studies.n_unpublished)

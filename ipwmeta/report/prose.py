@@ -4,11 +4,10 @@ from ipwmeta._version import __version__
 from ipwmeta.io.trials.forms.form import PETO
 from ipwmeta.io.trials.messages import ResultNote, RowNote
 from ipwmeta.methods import METHODS, Estimator
-from ipwmeta.notes import plural
+from ipwmeta.notes import joined, plural
 from ipwmeta.report.estimates import AVERAGE
-from ipwmeta.report.opening import counted_unpublished
+from ipwmeta.report.opening import counted_unpublished, favoured
 from ipwmeta.report.results import Results
-from ipwmeta.report.words import favoured, joined
 from ipwmeta.selection import has_slope
 from ipwmeta.weighting.kernel import MAX_SLOPE
 

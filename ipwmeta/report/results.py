@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -17,9 +18,10 @@ from ipwmeta.report.estimates import AVERAGE, Estimate
 from ipwmeta.report.tipping import tipping_points
 from ipwmeta.report.verdict import Verdict, judge
 from ipwmeta.sensitivity import Sensitivity
-from ipwmeta.status import Status
+from ipwmeta.status import DOUBTFUL, Status
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.fit import IPWFit
+from ipwmeta.weighting.interval_names import reader_name
 
 #: With no unpublished trial these only repeat the unadjusted analysis.
 _NEED_A_REGISTRY = ("Copas", "IPW", AVERAGE)
@@ -91,16 +93,25 @@ class Results:
         rows = [row for row in self.comparison.to_dict("records") if row["method"] == method]
         if not any(map(self.leads, rows)):
             # An `Analysis` can be made by hand, from a table that lacks the row.
-            rows = compare(
-                self.studies,
-                methods=method,
-                selections=self.selection,
-                level=self.level,
-                n_resamples=self.n_resamples,
-                rng=self.seed,
-            ).to_dict("records")
+            table = compare(self.studies, methods=method, selections=self.selection, **self._settings)
+            rows = table.to_dict("records")
         row = next(filter(self.leads, rows))
-        return Estimate.of(row, subject, null=self.studies.scale.display(0.0), level=self.level)
+        return Estimate(
+            subject=subject,
+            value=row["estimate"],
+            low=row["low"],
+            high=row["high"],
+            null=self.studies.scale.display(0.0),
+            interval=reader_name(row["interval"]),
+            level=self.level,
+            fit_doubts=(Status(row["status"]),) if row["status"] in DOUBTFUL else (),
+            obstacle=row["note"] if math.isnan(row["estimate"]) else "",
+        )
+
+    @property
+    def _settings(self) -> dict[str, Any]:
+        """The arguments that make every interval the one that the summary quotes."""
+        return {"level": self.level, "n_resamples": self.n_resamples, "rng": self.seed}
 
     @property
     def reading(self) -> Reading:
@@ -140,11 +151,4 @@ class Results:
     @cached_property
     def sensitivities(self) -> dict[str, Sensitivity | str]:
         """The "beta" and "missed" sensitivity analyses, or for each the reason why it could not run."""
-        return tipping_points(
-            self.studies,
-            self.selection,
-            method=self.interval,
-            level=self.level,
-            n_resamples=self.n_resamples,
-            rng=self.seed,
-        )
+        return tipping_points(self.studies, self.selection, method=self.interval, **self._settings)

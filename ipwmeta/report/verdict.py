@@ -6,8 +6,8 @@ The conclusion is the side of no effect on which the unadjusted interval lies. d
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ipwmeta.notes import joined
 from ipwmeta.report.estimates import Estimate
-from ipwmeta.report.words import joined
 
 _SIDES = {1: "above", -1: "below"}
 _HEADLINES = {

@@ -94,6 +94,12 @@ def test_rewording_every_note_leaves_the_report_whole(read, expected, monkeypatc
     assert parts(studies) == before
 
 
+def test_the_report_gives_an_overruled_record_its_own_reason(monkeypatch):
+    monkeypatch.setattr(Reason.OVERRULED, "template", "Against <{ruling}>: {decision} by hand.")
+    page = BeautifulSoup(analyze(with_registry(), n_resamples=20, rng=1).to_html(), "html.parser")
+    assert "Against <Not finished.>: Included by hand." in page.get_text()
+
+
 def test_a_question_offers_the_same_choices_however_it_is_worded(monkeypatch):
     table = "study,registry_id,events1,n1,events2,n2\nA,NCT01230001,3,50,6,50\nB,NCT01230001,9,50,11,50\n"
     monkeypatch.setattr(Question.SAME_PARTICIPANTS, "template", "No question mark.")
