@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ipwmeta._checks import Array
+from ipwmeta._lazy import Axes
 from ipwmeta.errors import InputError
 from ipwmeta.plots import axes, curves, forests, style
 from ipwmeta.plots.forests import Row
@@ -15,8 +16,6 @@ from ipwmeta.plots.style import Ink
 from ipwmeta.weighting.fit import IPWFit
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
     from ipwmeta.averaging import Curves, ModelAverageFit
 
 #: How many curves are drawn to stand for a whole distribution of them.

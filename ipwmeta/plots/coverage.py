@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ipwmeta._checks import Array
-from ipwmeta._lazy import pd
+from ipwmeta._lazy import Axes, pd
 from ipwmeta.errors import InputError
 from ipwmeta.measures import MEASURES
 from ipwmeta.plots import axes, forests, style, tips
@@ -16,9 +16,6 @@ from ipwmeta.plots.pen import Pen
 from ipwmeta.plots.style import Ink
 from ipwmeta.results import wald_interval
 from ipwmeta.status import Status
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 #: The most intervals that are drawn at once.
 PILE = 80

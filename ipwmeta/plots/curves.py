@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from ipwmeta import _checks
+from ipwmeta._lazy import Axes
 from ipwmeta.errors import InputError
 from ipwmeta.plots import axes, style, tips
 from ipwmeta.plots.axes import Limits
@@ -18,9 +19,6 @@ from ipwmeta.plots.style import Ink
 from ipwmeta.results import Fit
 from ipwmeta.selection import publication_probability
 from ipwmeta.studies import DIRECTIONS, Studies
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def selection_curves(
@@ -134,13 +132,9 @@ def draw_trials(pen: Pen, studies: Studies, selection: str, beta: ArrayLike) -> 
 def draw_rug(pen: Pen, studies: Studies) -> None:
     """Mark each published trial's t along the axis."""
     rug = style.PUBLISHED.replace(marker="|", hollow=True, size=7.0)
-    pen.points(studies.t, np.full(studies.n_published, 0.025), rug, "Published trials", units="da")
-    pen.tip(
-        studies.t,
-        0.025,
-        lambda: tips.published(studies, tips.numbers("t = ", studies.t), tips.pooled_shares(studies)),
-        units="da",
-    )
+    t, y = studies.t, np.full(studies.n_published, 0.025)
+    pen.points(t, y, rug, "Published trials", units="da")
+    pen.tip(t, y, lambda: tips.with_t(studies, tips.pooled_shares(studies)), units="da")
 
 
 def _as_list(models: Any) -> list[Any]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
 from ipwmeta._checks import Array
+from ipwmeta._lazy import Axes
 from ipwmeta.measures import MEASURES, Measure
 from ipwmeta.plots import axes, style, tips
 from ipwmeta.plots.axes import Limits, shown
@@ -16,9 +17,6 @@ from ipwmeta.random_effects import DLFit, dersimonian_laird
 from ipwmeta.results import Fit
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.fit import IPWFit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # Two-sided p-values, and the shade of the region where p is larger.
 _CONTOURS = ((0.01, "#f4f5f7", "p 0.01 to 0.05"), (0.05, "#e4e7eb", "p above 0.05"))
@@ -170,15 +168,9 @@ def egger_frame(pen: Pen, precision: float, limits: Limits) -> None:
 
 def draw_egger(pen: Pen, studies: Studies, test: Any) -> None:
     """Draw the trials, the fitted line and its intercept."""
-    x = np.array([0, pen.ax.get_xlim()[1]])
-    pen.points(*_inside(pen, 1 / studies.se, studies.t), style.PUBLISHED, "Published")
-    pen.tip(
-        1 / studies.se,
-        studies.t,
-        lambda: tips.published(
-            studies, tips.numbers("t = ", studies.t), tips.precision_shares(studies, "the line")
-        ),
-    )
+    x, trials = np.array([0, pen.ax.get_xlim()[1]]), (1 / studies.se, studies.t)
+    pen.points(*_inside(pen, *trials), style.PUBLISHED, "Published")
+    pen.tip(*trials, lambda: tips.with_t(studies, tips.precision_shares(studies, "the line")))
     pen.line(x, test.intercept + test.slope * x, style.TRUTH.replace(width=1.5), "Egger's line")
     pen.points(0, test.intercept, style.CURSOR, "Intercept")
 

@@ -137,14 +137,8 @@ def _bubbles(mark: Points, transform: Transform) -> PathCollection:
 def _write(ax: Axes, label: Label, transform: Transform) -> None:
     shift = ScaledTranslation(label.offset[0] / 72, label.offset[1] / 72, ax.figure.dpi_scale_trans)
     box = {"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.85} if label.backed else None
-    style: dict[str, Any] = {
-        "color": label.colour,
-        "size": SMALL_FONT_SIZE,
-        "ha": label.align,
-        "va": label.valign,
-        "bbox": box,
-    }
-    ax.text(label.x, label.y, label.text, transform=transform + shift, zorder=TEXT_LAYER, **style | LITERAL)
+    text = ax.text(label.x, label.y, label.text, transform=transform + shift, zorder=TEXT_LAYER, **LITERAL)
+    text.set(color=label.colour, size=SMALL_FONT_SIZE, ha=label.align, va=label.valign, bbox=box)
 
 
 def _columns_that_fit(labels: Sequence[str], room: float) -> int:

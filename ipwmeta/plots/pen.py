@@ -54,17 +54,17 @@ class Shapes(NamedTuple):
 
 
 class Label(NamedTuple):
-    """Text; see `Pen.text`."""
+    """Text, `offset` points away from (x, y). `backed` puts it on white."""
 
     x: float
     y: float
     text: str
-    colour: str
-    align: str
-    valign: str
-    offset: tuple[float, float]
-    units: str
-    backed: bool
+    colour: str = TEXT
+    align: str = "left"
+    valign: str = "center"
+    offset: tuple[float, float] = (0, 0)
+    units: str = "dd"
+    backed: bool = False
 
 
 class Tips(NamedTuple):
@@ -91,12 +91,6 @@ class Pen:
         self.drawn: list[Mark] = []
         self.keys: dict[str, Key] = {}
         self.tips: list[Tips] = []
-
-    def lift(self) -> None:
-        """Start the picture again."""
-        self.drawn.clear()
-        self.keys.clear()
-        self.tips.clear()
 
     def line(self, x: ArrayLike, y: ArrayLike, ink: Ink, label: str = "", *, units: str = "dd") -> None:
         """Join points. NaN breaks the line."""
@@ -160,21 +154,9 @@ class Pen:
         outline = np.column_stack([np.append(x, np.flip(x)), np.append(low, np.flip(high))])
         self.shapes([outline[np.isfinite(outline).all(axis=1)]], ink, label)
 
-    def text(
-        self,
-        x: float,
-        y: float,
-        text: str,
-        *,
-        colour: str = TEXT,
-        align: str = "left",
-        valign: str = "center",
-        offset: tuple[float, float] = (0, 0),
-        units: str = "dd",
-        backed: bool = False,
-    ) -> None:
-        """Write `text`, `offset` points away from (x, y). `backed` puts it on white."""
-        self.drawn.append(Label(float(x), float(y), text, colour, align, valign, offset, units, backed))
+    def text(self, x: float, y: float, text: str, **style: Any) -> None:
+        """Write `text` at (x, y). `style` gives any other fields of `Label`."""
+        self.drawn.append(Label(float(x), float(y), text, **style))
 
     def tip(
         self, x: ArrayLike, y: ArrayLike, words: Words, kind: str = "point", *, units: str = "dd"

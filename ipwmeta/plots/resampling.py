@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ipwmeta import _checks
 from ipwmeta._checks import Array, Seed
+from ipwmeta._lazy import Axes
 from ipwmeta.measures import MEASURES, Measure
 from ipwmeta.plots import axes, style, tips
 from ipwmeta.plots.axes import Limits, shown
@@ -15,9 +14,6 @@ from ipwmeta.plots.pen import Pen
 from ipwmeta.results import Interval
 from ipwmeta.weighting.fit import IPWFit
 from ipwmeta.weighting.resampling import bootstrap
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _TITLES = {"mu": "", "tau2": "τ²", "beta": "β", "beta0": "Intercept β₀", "beta1": "Slope β₁"}
 
@@ -96,13 +92,8 @@ def draw_bootstrap(
     limits_shown = shown(scale, interval)
     for limit in limits_shown:
         pen.vline(limit, style.IPW.replace(width=1.0, dash=(1, 2)))
-    pen.tip(
-        limits_shown,
-        0.5,
-        lambda: tips.joined(["Lower limit", "Upper limit"], [pen.ax.x.reading(x) for x in limits_shown]),
-        "column",
-        units="da",
-    )
+    names, read = ["Lower limit", "Upper limit"], pen.ax.x.reading
+    pen.tip(limits_shown, 0.5, lambda: tips.joined(names, [*map(read, limits_shown)]), "column", units="da")
     pen.vline(scale.display(estimate), style.IPW, "Estimate")
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ipwmeta._checks import Array
+from ipwmeta._lazy import Axes
 from ipwmeta.errors import quiet
 from ipwmeta.plots import axes, style, tips
 from ipwmeta.plots.axes import Limits, shown
@@ -17,9 +18,6 @@ from ipwmeta.results import wald_interval
 from ipwmeta.weighting.equations import descent_path, estimating_equations
 from ipwmeta.weighting.estimator import ipw
 from ipwmeta.weighting.profile import RidgeProfile
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 EXACT = style.IPW.replace(marker="*", size=14.0, layer=4.5)
 PAPER = style.SECOND_IPW.replace(dash=(), size=9.0, layer=4.2)

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from ipwmeta._lazy import Axes
 from ipwmeta.plots import axes, style, tips
 from ipwmeta.plots.axes import Limits, shown
 from ipwmeta.plots.pen import Pen
 from ipwmeta.sensitivity import Sensitivity
 from ipwmeta.status import Status
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _TITLES = {
     "beta": "Selection strength β",

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ipwmeta._checks import Array
-from ipwmeta.errors import quiet
 from ipwmeta.measures import Measure
 from ipwmeta.plots.axes import shown
 from ipwmeta.plots.wording import capitalised, one_line, short_numbers
@@ -59,8 +58,7 @@ def shares(values: Array, method: str) -> list[str]:
 
 def pooled_shares(studies: Studies) -> list[str]:
     """Write each trial's share of DerSimonian-Laird's weight."""
-    with quiet():
-        return shares(dersimonian_laird(studies).shares, "DL")
+    return shares(dersimonian_laird(studies).shares, "DL")
 
 
 def precision_shares(studies: Studies, method: str) -> list[str]:
@@ -79,6 +77,11 @@ def published(studies: Studies, *lines: Sequence[str]) -> list[str]:
         names = [one_line(label) for label in studies.labels]
         _PUBLISHED[studies] = joined(names, results(studies.scale, studies.effect, studies.se))
     return joined(_PUBLISHED[studies], *lines)
+
+
+def with_t(studies: Studies, line: Sequence[str]) -> list[str]:
+    """Give each published trial's name, result and t, and then `line`."""
+    return published(studies, numbers("t = ", studies.t), line)
 
 
 def unpublished(studies: Studies, *lines: Sequence[str]) -> list[str]:

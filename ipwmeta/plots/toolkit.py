@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ipwmeta._checks import Array
+from ipwmeta._lazy import Axes
 from ipwmeta.plots import axes, curves, funnels, style, tips
 from ipwmeta.plots.axes import Limits
 from ipwmeta.plots.pen import Pen
@@ -15,8 +16,6 @@ from ipwmeta.plots.wording import short_numbers
 from ipwmeta.studies import Studies
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
     from ipwmeta.comparators import PetPeeseFit, RegistryCopasFit, StepModelFit
 
 PET = style.PET_PEESE.replace(width=1.8, dash=(), layer=3.2)

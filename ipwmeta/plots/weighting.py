@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import NDArray
 
 from ipwmeta._checks import Array
+from ipwmeta._lazy import Axes
 from ipwmeta.plots import axes, style, tips
 from ipwmeta.plots.axes import Limits
 from ipwmeta.plots.pen import Pen
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.equations import estimating_equations
 from ipwmeta.weighting.fit import IPWFit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # The axis of weights ends at this power of the largest, to leave room for its label.
 _SPARE = 1.2

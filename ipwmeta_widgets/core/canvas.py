@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from ipwmeta._lazy import Axes
 from ipwmeta.plots.pen import Key, Label, Pen
 from ipwmeta_widgets.core import margins, svg
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from ipwmeta_widgets.core.matplotlib_copy import MatplotlibCopy
@@ -44,16 +44,15 @@ class Canvas:
         key = (key, notice, self.width, self.height)
         if key == self._background_key:
             return None
+        self._background = Pen()
         self.marks()
-        self._background.lift()
-        self._background.ax.clear()
         self._background_key, self._notice = key, margins.wrapped(notice, self.width)
         self._sheet, self._background_svg = None, ""
         return self._background
 
     def marks(self) -> Pen:
         """Return the pen for the marks, with those of the last picture gone."""
-        self._marks.lift()
+        self._marks = Pen(self._background.ax)
         self._marks_key, self.changed, self._painted = _STALE, True, False
         return self._marks
 

@@ -13,7 +13,7 @@ from ipwmeta_widgets.core.svg import PIXEL, POINT, Sheet
 
 NOTICE_FONT_SIZE = style.SMALL_FONT_SIZE - 0.5
 
-# The lengths that `axes.dress` and matplotlib's defaults give a plain figure.
+# The lengths that `axes.apply_style` and matplotlib's defaults give a plain figure.
 _TICK, _TICK_GAP, _LABEL_GAP = 3 * POINT, 5.5 * POINT, 4 * POINT
 _RULE, _GRID = Ink(style.RULE, width=0.8), Ink(style.GRID, width=0.7)
 _EDGE = 3 * PIXEL
@@ -62,10 +62,9 @@ def background(sheet: Sheet, pen: Pen, notice: str) -> str:
     if frame.y.names is None:
         rules += f"M{left} {top}v{height}" + "".join(f"M{left} {y:.0f}h{-_TICK:.0f}" for y in ys)
     around = svg.stroke(rules, _RULE)
+    level = bottom + _TICK_GAP + _TICK_HEIGHT / 2
     for x, name in zip(xs, _names(frame.x), strict=True):
-        around += svg.text(
-            x, bottom + _TICK_GAP + _TICK_HEIGHT / 2, name, TICK_FONT_SIZE, style.MUTED, "center"
-        )
+        around += svg.text(x, level, name, TICK_FONT_SIZE, style.MUTED, "center")
     colour = style.MUTED if frame.y.names is None else style.TEXT
     for y, name in zip(ys, _names(frame.y), strict=True):
         around += svg.text(left - _TICK_GAP, y, name, TICK_FONT_SIZE, colour, "right")

@@ -11,6 +11,7 @@ from ipwmeta.selection import check_beta, has_slope, selection_function, two_par
 from ipwmeta.weighting.interval_names import INTERVAL_METHODS, check_interval, reader_name, stored_name
 from ipwmeta.weighting.profile import along_ridge
 from ipwmeta_widgets.core.controls import Choice, Slider, show
+from ipwmeta_widgets.core.sources import call, literal
 
 BETA_NAMES = ("beta", "intercept", "slope")
 INTERVALS = {name: reader_name(name).title() for name in INTERVAL_METHODS}
@@ -65,9 +66,10 @@ def intervals_for(selection: str) -> dict[str, str]:
     return {name: INTERVALS[name] for name in selection_function(selection).intervals}
 
 
-def solver_for(selection: str, solver: str) -> str | None:
-    """Return `solver` if it must be named in a call to `ipw`."""
-    return solver if has_slope(selection) and solver != "exact" else None
+def ipw_code(name: str, fit: im.IPWFit, **options: object) -> str:
+    """Write the line that binds `name` to a fit. The solver is named only if it matters."""
+    solver = fit.solver if has_slope(fit.selection) and fit.solver != "exact" else None
+    return f"{name} = {call('im.ipw', 'studies', literal(fit.selection), solver=solver, **options)}"
 
 
 def beta_settings(selection: str, beta: ArrayLike | None) -> dict[str, float]:

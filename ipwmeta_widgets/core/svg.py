@@ -186,13 +186,8 @@ def _line(placed: Array, ink: Ink) -> str:
 def _shapes(sheet: Sheet, mark: Shapes) -> str:
     outlines = mark.outlines
     blocks: Iterable[Array] = [outlines] if isinstance(outlines, np.ndarray) else (o[None] for o in outlines)
-    path = "".join(
-        _repeat(
-            f"M{' '.join(['%d %d'] * block.shape[1])}z", sheet.place(block[..., 0], block[..., 1], mark.units)
-        )
-        for block in blocks
-        if block.size
-    )
+    placed = (sheet.place(block[..., 0], block[..., 1], mark.units) for block in blocks if block.size)
+    path = "".join(_repeat(f"M{' '.join(['%d %d'] * corners.shape[1])}z", corners) for corners in placed)
     return f'<path fill="{mark.ink.colour}" fill-opacity="{mark.ink.alpha:g}" d="{path}"/>' if path else ""
 
 

@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ipwmeta import Studies
-
-if TYPE_CHECKING:
-    import pandas as pd
+from ipwmeta._lazy import pd
 
 
 @dataclass(frozen=True)
@@ -29,8 +27,6 @@ class Table:
 
     def frame(self) -> pd.DataFrame:
         """Return the table as the library's own function would."""
-        import pandas as pd
-
         frame = pd.DataFrame(self.records)
         return frame if self.studies is None else self.studies.stamp(frame)
 

@@ -1,12 +1,15 @@
 """Results in words, the same way in every explorer."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from ipwmeta import Fit
 from ipwmeta.measures import Measure
+from ipwmeta.notes import joined, plural
 from ipwmeta.plots.axes import short_number
 from ipwmeta.plots.forests import Row
 from ipwmeta.results import interval_title
+
+listed, counted = joined, plural
 
 
 def effect(scale: Measure, value: float) -> str:
@@ -24,11 +27,6 @@ def estimate(scale: Measure, row: Row) -> str:
     return f"{effect(scale, row.estimate)} ({interval_title(row.interval)} {span(scale, row[2:4])})"
 
 
-def counted(count: int, noun: str) -> str:
-    """Write "1 trial" or "3 trials"."""
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def cautions(*fits: Fit) -> list[str]:
     """Explain what is doubtful about each fit."""
     return [
@@ -36,8 +34,3 @@ def cautions(*fits: Fit) -> list[str]:
         for fit in fits
         if fit.doubtful
     ]
-
-
-def listed(items: Sequence[str]) -> str:
-    """Write "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

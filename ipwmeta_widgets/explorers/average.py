@@ -137,15 +137,8 @@ class ModelAverageExplorer(Explorer):
         pen = panel.marks()
         forests.draw_rows(pen, studies.scale, rivals + rows)
         if not rows:
-            pen.text(
-                0.5,
-                2.5,
-                "No estimate without evidence",
-                colour=style.MUTED,
-                align="center",
-                units="ad",
-                backed=True,
-            )
+            nothing = "No estimate without evidence"
+            pen.text(0.5, 2.5, nothing, colour=style.MUTED, align="center", units="ad", backed=True)
 
 
 def _prior_sentence(prior: im.SelectionPrior) -> str:

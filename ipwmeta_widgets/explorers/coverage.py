@@ -109,13 +109,9 @@ class CoverageExplorer(ScenarioExplorer):
             ],
         ]
         settings = {"selection": selection, "beta": beta, "n_studies": n_studies, "tau": tau, "mu": mu}
-        settings |= {
-            "method": method_name(method),
-            "assumed": assumed,
-            "solver": solver,
-            "interval": interval,
-        }
-        super().__init__(base, controls, cells, settings | {"replicates": replicates, "seed": seed}, panels)
+        analysis = {"method": method_name(method), "assumed": assumed, "solver": solver, "interval": interval}
+        settings |= analysis | {"replicates": replicates, "seed": seed}
+        super().__init__(base, controls, cells, settings, panels)
 
     @property
     def method(self) -> Method:
@@ -240,19 +236,12 @@ class CoverageExplorer(ScenarioExplorer):
         )
         options = {"solver": method.solver, "intervals": tuple(map(reader_name, method.intervals)) or None}
         named = [literal(text) for text in (method.name, method.selection) if text]
-        run = f"range({self._done or total})"
+        run = f"scenario, method, range({self._done or total})"
+        seeding = {"seed": self._value("seed"), "n_resamples": self._n_resamples}
         code = snippet(
             scenario_code(scenario),
             f"method = {call('im.simulation.Method', *named, **options)}",
-            "replicates = "
-            + call(
-                "im.simulation.run_replicates",
-                "scenario",
-                "method",
-                run,
-                seed=self._value("seed"),
-                n_resamples=self._n_resamples,
-            ),
+            f"replicates = {call('im.simulation.run_replicates', run, **seeding)}",
             "result = im.simulation.summarise(scenario, replicates)",
         )
         summary = Table(summary_rows(scenario, self._records)) if self._done else None

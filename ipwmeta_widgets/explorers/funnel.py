@@ -69,13 +69,8 @@ class FunnelExplorer(ScenarioExplorer):
             [Panel("egger", "Egger's regression", 230)],
         ]
         settings = {"selection": selection, "beta": beta, "n_studies": n_studies, "tau": tau, "mu": mu}
-        settings |= {
-            "small_study_effect": small_study_effect,
-            "seed": seed,
-            "hidden": hidden,
-            "filled": filled,
-        }
-        super().__init__(base, controls, cells, settings, panels)
+        settings |= {"small_study_effect": small_study_effect, "seed": seed}
+        super().__init__(base, controls, cells, settings | {"hidden": hidden, "filled": filled}, panels)
 
     def _draw(self) -> Findings:
         scenario, seed = self.scenario, self._value("seed")

@@ -17,7 +17,7 @@ from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Action, Choice, Count, Seed, Slider, show
 from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
-from ipwmeta_widgets.core.sources import call, literal, snippet, source_of
+from ipwmeta_widgets.core.sources import call, snippet, source_of
 
 
 class _Intervals(dict[str, im.Interval]):
@@ -101,16 +101,15 @@ class IntervalExplorer(Explorer):
         self.intervals, missed = _Intervals(), self._value("missed")
         level, studies = _checks.confidence_level(self._value("level")), self._source.studies
         fit = self._fit(selection, solver, missed)
+        resamples = {"n_resamples": count, "rng": seed}
         for name in ("bootstrap", "asymptotic"):
-            self.intervals[name] = fit.confidence_interval(
-                method=name, level=level, n_resamples=count, rng=seed
-            )
+            self.intervals[name] = fit.confidence_interval(method=name, level=level, **resamples)
         if "jackknife" in fit.interval_methods:
             self.intervals["jackknife"] = fit.confidence_interval(method="jackknife", level=level)
             self._draw_jackknife(fit)
         else:
             self.intervals["robust"] = self._draw_ridge(fit, level)
-        replicates = fit.bootstrap(n_resamples=count, rng=seed)["mu"]
+        replicates = fit.bootstrap(**resamples)["mu"]
         doubts = {name: fit.interval_flags(name, level=level) for name in self.intervals}
         self._draw_intervals(fit, self._fit(selection, solver, 0).mu, replicates, doubts)
 
@@ -122,12 +121,11 @@ class IntervalExplorer(Explorer):
             f"IPW puts the {studies.scale.title} at {words.effect(studies.scale, fit.mu)}, with "
             f"{100 * level:g}% intervals of {parts[0]}, {parts[1]} and {parts[2]}."
         )
-        options = {"bootstrap": {"n_resamples": count, "rng": seed}}
+        options = {"bootstrap": resamples}
         code = snippet(
             self._source.code,
             f"studies = im.with_missed_trials(studies, {missed})" * bool(missed),
-            "result = "
-            + call("im.ipw", "studies", literal(selection), solver=models.solver_for(selection, solver)),
+            models.ipw_code("result", fit),
             *(
                 f"{name} = "
                 + call("result.confidence_interval", method=name, level=level, **options.get(name, {}))

@@ -45,23 +45,14 @@ class PetPeeseExplorer(ScenarioExplorer):
         seed: int = 1,
         panels: Sequence[str] | None = None,
     ) -> None:
-        super().__init__(
-            scenario_of(scenario, "PetPeeseExplorer", _DEFAULT),
-            {"seed": Seed(), "redraw": self._redraw_button()},
-            [
-                [Panel("funnel", "Two ways to the top of the funnel", 210)],
-                [Panel("estimates", "95% intervals: Wald for DL, t for the lines", 210)],
-            ],
-            {
-                "selection": selection,
-                "beta": beta,
-                "n_studies": n_studies,
-                "tau": tau,
-                "mu": mu,
-                "seed": seed,
-            },
-            panels,
-        )
+        base = scenario_of(scenario, "PetPeeseExplorer", _DEFAULT)
+        controls = {"seed": Seed(), "redraw": self._redraw_button()}
+        cells = [
+            [Panel("funnel", "Two ways to the top of the funnel", 210)],
+            [Panel("estimates", "95% intervals: Wald for DL, t for the lines", 210)],
+        ]
+        settings = {"selection": selection, "beta": beta, "n_studies": n_studies, "tau": tau, "mu": mu}
+        super().__init__(base, controls, cells, settings | {"seed": seed}, panels)
 
     def _draw(self) -> Findings:
         scenario, seed = self.scenario, self._value("seed")

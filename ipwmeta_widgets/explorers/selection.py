@@ -14,7 +14,7 @@ from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Action, Choice, show
 from ipwmeta_widgets.core.explorer import Explorer, Findings
 from ipwmeta_widgets.core.panel import Panel
-from ipwmeta_widgets.core.sources import call, literal, snippet, source_of
+from ipwmeta_widgets.core.sources import call, snippet, source_of
 
 # In pixels: the least height of a named bar, and of an axis with room for the long name of π.
 _BAR_HEIGHT, _TALL = 12, 150
@@ -65,11 +65,10 @@ class SelectionExplorer(Explorer):
             self._benchmarks.append(forests.fit_row(everything, "All trials", ink=style.ALL_TRIALS))
         self._fit = lru_cache(maxsize=32)(im.ipw)
         self._beta, self._estimated = models.BetaSliders(), True
+        sides = {way: given.scale.side(way).capitalize() for way in self._facing}
         controls = {
             "selection": models.selection_choice(),
-            "direction": Choice(
-                "Journals favour", {way: given.scale.side(way).capitalize() for way in self._facing}
-            ),
+            "direction": Choice("Journals favour", sides),
             "solver": models.solver_choice(),
             **self._beta.controls,
             "estimate": Action("Estimate β from the registry", self.estimate, main=True),
@@ -128,11 +127,10 @@ class SelectionExplorer(Explorer):
             f"{words.estimate(scale, self._benchmarks[0])} for DerSimonian-Laird."
         )
         turned = studies is not self._source.studies
-        solver = models.solver_for(selection, fit.solver) if beta is None else None
         code = snippet(
             self._source.code,
             f"studies = {call('studies.replace', direction=studies.direction)}" * turned,
-            f"result = {call('im.ipw', 'studies', literal(selection), solver=solver, beta=beta)}",
+            models.ipw_code("result", fit, beta=beta),
             f"result.confidence_interval(rng={forests.SEED})",
         )
         return Findings(fit, sentence, code, words.cautions(fit))

@@ -15,7 +15,7 @@ from ipwmeta_widgets.core.controls import Seed, show
 from ipwmeta_widgets.core.explorer import Findings
 from ipwmeta_widgets.core.panel import Panel
 from ipwmeta_widgets.core.scenarios import ScenarioExplorer
-from ipwmeta_widgets.core.sources import call, literal, scenario_of, simulation_code, snippet
+from ipwmeta_widgets.core.sources import scenario_of, simulation_code, snippet
 
 _DEFAULT = im.Scenario(n_studies=50, tau=0.3, selection="1-logit", beta=4)
 _SCALE = MEASURES["log OR"]
@@ -85,18 +85,10 @@ class SimulationExplorer(ScenarioExplorer):
             "seed": Seed(),
             "redraw": self._redraw_button(),
         }
-        cells = [
-            [Panel("funnel", "Every trial that was run", 250)],
-            [
-                Panel("estimates", "", 76),
-                Panel("curves", "The selection function, true and fitted", 85),
-            ],
-        ]
-        if plain:
-            cells = [
-                [Panel("funnel", "Every trial that was run", 240)],
-                [Panel("estimates", "Pooled results, with 95% intervals", 240)],
-            ]
+        beside = [Panel("estimates", "Pooled results, with 95% intervals" * plain, 240 if plain else 76)]
+        if not plain:
+            beside.append(Panel("curves", "The selection function, true and fitted", 85))
+        cells = [[Panel("funnel", "Every trial that was run", 240 if plain else 250)], beside]
         settings = {"selection": selection, "beta": beta, "n_studies": n_studies, "tau": tau, "mu": mu}
         settings |= {"wrong": wrong, "solver": solver, "seed": seed}
         super().__init__(base, controls, cells, settings, panels, _PLAIN_LABELS if plain else None)
@@ -112,9 +104,9 @@ class SimulationExplorer(ScenarioExplorer):
     def _draw(self) -> Findings:
         scenario, seed, solver = self.scenario, self._value("seed"), self._value("solver")
         self.wrong_fit: im.IPWFit | None = None
-        studies = im.simulate(scenario, rng=seed)
+        studies, drawing = im.simulate(scenario, rng=seed), simulation_code(scenario, seed)
         if self._plain:
-            return self._draw_plainly(scenario, studies, simulation_code(scenario, seed))
+            return self._draw_plainly(scenario, studies, drawing)
         right, wrong = (im.ipw(studies, self._value(name), solver=solver) for name in ("selection", "wrong"))
         self.wrong_fit = wrong
         kinds = [models.quick_interval(fit.selection) for fit in (right, wrong)]
@@ -124,7 +116,10 @@ class SimulationExplorer(ScenarioExplorer):
             forests.fit_row(right, "IPW, right model", interval=kinds[0]),
             forests.fit_row(wrong, "IPW, wrong model", ink=style.SECOND_IPW, interval=kinds[1]),
         ]
-        self._draw_funnel(studies, scenario.mu, rows[1].estimate, right.mu)
+        panel = self._panels["funnel"]
+        if pen := panel.background(centre := round(scenario.mu / 3) * 3):
+            funnels.simulation_frame(pen, centre)
+        funnels.draw_file_drawer(panel.marks(), studies, scenario.mu, rows[1].estimate, right.mu)
         self._draw_errors(rows, scenario.mu, kinds)
         self._draw_curves(scenario, right, wrong)
         _, dl, ipw, other = (words.effect(_SCALE, row.estimate) for row in rows)
@@ -133,16 +128,8 @@ class SimulationExplorer(ScenarioExplorer):
             f"{words.effect(_SCALE, scenario.mu)}, DerSimonian-Laird (DL) gives {dl}, "
             f"and IPW gives {ipw} with the right model and {other} with the wrong one ({wrong.selection})."
         )
-        fits = [
-            f"{name} = "
-            + call(
-                "im.ipw", "studies", literal(fit.selection), solver=models.solver_for(fit.selection, solver)
-            )
-            for name, fit in (("result", right), ("wrong_fit", wrong))
-        ]
-        return Findings(
-            right, sentence, snippet(simulation_code(scenario, seed), *fits), words.cautions(right, wrong)
-        )
+        code = snippet(drawing, models.ipw_code("result", right), models.ipw_code("wrong_fit", wrong))
+        return Findings(right, sentence, code, words.cautions(right, wrong))
 
     def _draw_plainly(self, scenario: im.Scenario, studies: im.Studies, code: str) -> Findings:
         fit, truth = im.dersimonian_laird(studies), _SCALE.display(scenario.mu)
@@ -177,12 +164,6 @@ class SimulationExplorer(ScenarioExplorer):
             f"{words.effect(_SCALE, fit.mu)} (95% interval {words.span(_SCALE, published[2:4])})."
         )
         return Findings(fit, sentence, snippet(code, "result = im.dersimonian_laird(studies)"))
-
-    def _draw_funnel(self, studies: im.Studies, truth: float, dl: float, ipw: float) -> None:
-        panel = self._panels["funnel"]
-        if pen := panel.background(centre := round(truth / 3) * 3):
-            funnels.simulation_frame(pen, centre)
-        funnels.draw_file_drawer(panel.marks(), studies, truth, dl, ipw)
 
     def _draw_errors(self, rows: list[Row], truth: float, kinds: list[str]) -> None:
         panel = self._panels["estimates"]

@@ -148,12 +148,8 @@ def _run_jupyter_book(staged: Path, folder: Path, *, partial: bool) -> str | Non
     }
     log = folder / "warnings.log"
     command = [sys.executable, "-c", _JUPYTER_BOOK, str(log), json.dumps(job, default=Path.as_posix)]
-    env = (
-        os.environ
-        | kernel_environment(folder / "jupyter")
-        | ONE_THREAD
-        | {"NO_COLOR": "1", "PYTHONUTF8": "1"}
-    )
+    plain = {"NO_COLOR": "1", "PYTHONUTF8": "1"}
+    env = os.environ | kernel_environment(folder / "jupyter") | ONE_THREAD | plain
     with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, encoding="utf-8") as process:
         for line in process.stdout or ():
             print(line, end="", flush=True)

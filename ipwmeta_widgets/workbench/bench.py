@@ -10,7 +10,6 @@ import ipywidgets as widgets
 from ipwmeta import SELECTION_FUNCTIONS, InputError, Studies, _checks
 from ipwmeta.io.draft import TEMPLATE, Draft
 from ipwmeta.report import Analysis, analyze
-from ipwmeta.report.analysis import main_intervals
 from ipwmeta.report.limitations import describe_egger
 from ipwmeta.report.opening import opening
 from ipwmeta.report.text_tables import TextTable, comparison_table
@@ -136,10 +135,8 @@ class AnalysisWorkbench(widgets.VBox):
         super().__init__([styled(widgets.HTML(self._styles), "ipw-assets"), *steps])
         styled(self, "ipw-workbench", *markup.CARD)
         self.controls: dict[str, Any] = {
-            **{name: getattr(self._intake, name) for name in ("upload", "text", "read")},
-            **{
-                f"registry_{name}": getattr(self._records.intake, name) for name in ("upload", "text", "read")
-            },
+            **self._intake.controls,
+            **{f"registry_{name}": control for name, control in self._records.intake.controls.items()},
             **self._columns.options,
             "example": example,
             "direction": self._columns.direction,
@@ -177,8 +174,8 @@ class AnalysisWorkbench(widgets.VBox):
         """Remove the trials, the registry's records, any pasted text and the results."""
 
         def empty() -> None:
-            self._intake.clear()
-            self._records.intake.clear()
+            self._intake.offer("")
+            self._records.intake.offer("")
             self._records.load(None)
             self._unload()
 
@@ -209,7 +206,7 @@ class AnalysisWorkbench(widgets.VBox):
         return result
 
     def _offer_intervals(self, selection: str) -> None:
-        self._interval.offer({name: models.INTERVALS[name] for name in main_intervals(selection)})
+        self._interval.offer(models.intervals_for(selection))
 
     def _start(self, source: Any, direction: str | None, registry: Any) -> None:
         if isinstance(source, Studies):
@@ -272,12 +269,9 @@ class AnalysisWorkbench(widgets.VBox):
             raise error
 
     def _repr_mimebundle_(self, **options: object) -> dict[str, Any]:
-        preview = div(
-            " ".join(("ipw-preview", "ipw-workbench", *markup.CARD)),
-            self._styles,
-            *map(_preview, self.children[1:]),
-        )
-        return {**super()._repr_mimebundle_(**options), "text/html": preview}
+        classes, steps = " ".join(("ipw-preview", "ipw-workbench", *markup.CARD)), self.children[1:]
+        bundle = super()._repr_mimebundle_(**options)
+        return markup.with_preview(bundle, lambda: div(classes, self._styles, *map(_preview, steps)))
 
     def __repr__(self) -> str:
         return f"AnalysisWorkbench: {self.error or self.studies or 'no trials yet'}"

@@ -78,9 +78,8 @@ class Labels(Interface):
 class Text(widgets.HTML):
     """HTML that takes no room while it is empty."""
 
-    def __init__(self, content: str = "", *classes: str) -> None:
+    def __init__(self, content: str = "") -> None:
         super().__init__()
-        styled(self, *classes)
         self.say(content)
 
     def say(self, content: str) -> None:
@@ -118,18 +117,13 @@ class Intake:
         self.paste = Action(f"Paste {noun}", lambda: show(self._pasting, not is_shown(self._pasting)))
         show(self._pasting, False)
         guard.watch(self.upload, self._uploaded)
-        self.buttons = row("ipw-actions", self.upload, self.paste, *extras)
-        self.widgets = [self.buttons, self._pasting]
+        self.controls = {"upload": self.upload, "text": self.text, "read": self.read}
+        self.widgets = [row("ipw-actions", self.upload, self.paste, *extras), self._pasting]
 
     def offer(self, text: str) -> None:
-        """Put `text` in the box, and open it."""
+        """Put `text` in the box and open it; or, with no text, empty the box and close it."""
         self.text.value = text
-        show(self._pasting, True)
-
-    def clear(self) -> None:
-        """Empty the box, and close it."""
-        self.text.value = ""
-        show(self._pasting, False)
+        show(self._pasting, bool(text))
 
     def _uploaded(self, _: object) -> None:
         with self._guard.quietly():

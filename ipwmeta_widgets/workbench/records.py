@@ -1,6 +1,5 @@
 """The step in which the reader ticks the registry records that count as unpublished."""
 
-import math
 from functools import partial
 from html import escape
 from typing import Any
@@ -70,12 +69,8 @@ class RulesRow(widgets.Box):
 
     def fill(self, registry: Registry) -> None:
         """Show the settings that a registry came with."""
-        rules = registry.rules
-        self.controls["min_months"].value, self.controls["single_arm"].value = (
-            rules.min_months,
-            rules.single_arm,
-        )
-        self.controls["as_of"].value = str(rules.as_of or "")
+        for name, value in vars(registry.rules).items():
+            self.controls[name].value = str(value or "") if name == "as_of" else value
 
     def applied_to(self, registry: Registry) -> Registry:
         """Return the registry under the reader's settings."""
@@ -142,17 +137,10 @@ class RecordsStep(widgets.VBox):
             self.registry = registry = self.registry.match(studies)
             if self._matched_with != (basis := (studies.source.trials, registry.rules)):
                 # Candidates come first, and a record keeps its place when it is ticked.
-                self._matched_with, records = basis, registry.records
-                self._order = sorted(
-                    range(len(records)), key=lambda i: records[i].included == records[i].overruled
-                )
-                starts = range(math.ceil(len(records) / _PAGE))
-                self.page.offer(
-                    {
-                        p: f"{p * _PAGE + 1} to {min((p + 1) * _PAGE, len(records))} of {len(records)}"
-                        for p in starts
-                    }
-                )
+                self._matched_with, records, count = basis, registry.records, len(registry.records)
+                self._order = sorted(range(count), key=lambda i: records[i].included == records[i].overruled)
+                pages = [f"{i + 1} to {min(i + _PAGE, count)} of {count}" for i in range(0, count, _PAGE)]
+                self.page.offer(dict(enumerate(pages)))
                 self.page.value = 0
             said = parts.message("ipw-sound", [registry.summary])
             said += parts.lines("ipw-caution", registry.cautions) + parts.lines("ipw-hint", registry.notes)
@@ -187,10 +175,8 @@ class RecordsStep(widgets.VBox):
 
     def _ticked(self, row: RecordRow, included: bool) -> None:
         assert self.registry is not None
-        chosen = [row.position]
-        self.registry = (
-            self.registry.overrule(include=chosen) if included else self.registry.overrule(exclude=chosen)
-        )
+        overrule, chosen = self.registry.overrule, [row.position]
+        self.registry = overrule(include=chosen) if included else overrule(exclude=chosen)
 
     def _sized(self, row: RecordRow, size: int) -> None:
         assert self.registry is not None

@@ -201,3 +201,9 @@ def test_arms_are_chosen_from_lists(bench):
     bench.controls["treatment"].value = "X"
     bench.controls["control"].value = "Y"
     assert list(bench.studies.effect) == [4, -5]
+
+
+def test_no_preview_is_made_where_none_is_wanted(bench, monkeypatch):
+    assert "text/html" in bench._repr_mimebundle_()
+    monkeypatch.setenv("IPWMETA_PREVIEWS", "0")
+    assert "text/html" not in bench._repr_mimebundle_()
