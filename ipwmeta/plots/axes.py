@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ipwmeta._checks import Array
+from ipwmeta._lazy import Axes
 from ipwmeta.errors import InputError
 from ipwmeta.measures import Measure
 from ipwmeta.plots.frame import Axis, Frame
@@ -20,9 +21,6 @@ from ipwmeta.plots.style import CAUTION, MUTED, RULE, TICK_FONT_SIZE
 from ipwmeta.plots.wording import capitalised as capitalised
 from ipwmeta.plots.wording import short_number as short_number
 from ipwmeta.plots.wording import shortened as shortened
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 T = TypeVar("T")
 
@@ -47,28 +45,29 @@ def require(value: object, kind: type[T], plot: str, source: str) -> T:
 
 def start(ax: Axes | None, size: tuple[float, float] = (6.0, 4.0)) -> FigurePen:
     """Return a pen on `ax`, or on a new pyplot figure of `size` inches."""
-    from matplotlib.axes import Axes
+    import matplotlib.axes
 
     if ax is None:
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=size, layout="constrained", facecolor="white")[1]
-    elif not isinstance(ax, Axes):
+    elif not isinstance(ax, matplotlib.axes.Axes):
         raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
     apply_style(ax)
     return FigurePen(ax)
 
 
-def apply_style(ax: Axes | Frame) -> None:
+def apply_style(ax: Axes) -> None:
     """Give `ax` the house style. No rcParams are changed."""
-    if isinstance(ax, Frame):
-        return
     ax.set_facecolor("white")
     for side, spine in ax.spines.items():
         spine.set(visible=side in ("left", "bottom"), color=RULE, linewidth=0.8)
     ax.tick_params(color=RULE, labelcolor=MUTED, labelsize=TICK_FONT_SIZE, length=3, pad=2.5)
     ax.grid(False)
     ax.set_axisbelow(True)
+
+
+dress = apply_style  # as the released copies of chapter 4 call it
 
 
 def finish(pen: FigurePen, notice: str = "", depth: float = 32.0) -> Axes:

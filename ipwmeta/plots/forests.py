@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ipwmeta._checks import Array, Seed
-from ipwmeta._lazy import pd
+from ipwmeta._lazy import Axes, pd
 from ipwmeta.errors import InputError
 from ipwmeta.measures import MEASURES, Measure
 from ipwmeta.plots import axes, style, tips
@@ -25,9 +25,6 @@ from ipwmeta.status import DOUBTFUL
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.fit import IPWFit
 from ipwmeta.weighting.interval_names import check_interval, reader_name
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 #: The seed of a figure's bootstrap, so that the same call draws the same figure.
 SEED = 1
@@ -122,10 +119,8 @@ def fit_row(
     """Return the row of a fit. The last three arguments choose the interval of an IPW fit."""
     options: dict[str, Any] = {"method": interval, "n_resamples": n_resamples, "rng": rng}
     options = options if isinstance(fit, IPWFit) else {}
-    limits, name = (
-        fit.confidence_interval("mu", level=level, **options),
-        fit.interval_name(options.get("method")),
-    )
+    limits = fit.confidence_interval("mu", level=level, **options)
+    name = fit.interval_name(options.get("method"))
     doubtful = fit.doubtful or bool(options and fit.interval_flags(name, level=level))
     return Row(label or fit.method, fit.mu, *limits, ink or style.method_ink(fit.estimator), doubtful, name)
 

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ipwmeta._checks import Array
+from ipwmeta._lazy import Axes
 from ipwmeta.plots import axes, style, tips
 from ipwmeta.plots.pen import Pen
 from ipwmeta.random_effects import DLFit, dersimonian_laird
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 FIXED = style.Ink(style.TEXT, width=1.2, dash=(1, 1.6), marker="o")
 

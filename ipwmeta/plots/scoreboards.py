@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ipwmeta import _checks
-from ipwmeta._lazy import pd
+from ipwmeta._lazy import Axes, pd
 from ipwmeta.measures import Measure
 from ipwmeta.plots import axes, forests, style, tips
 from ipwmeta.plots.forests import Row
@@ -18,9 +17,6 @@ from ipwmeta.plots.style import Ink
 from ipwmeta.simulation import average_scores
 from ipwmeta.simulation.scored_methods import BENCHMARK
 from ipwmeta.studies import Studies
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 #: The ink of a reader's own guess.
 GUESS = Ink("#B3123C", width=1.8, marker="*", size=11.0, layer=4.5)

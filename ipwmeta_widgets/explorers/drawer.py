@@ -145,7 +145,6 @@ class DrawerExplorer(Explorer):
         panel.title = title
         if pen := panel.background(studies, title, notice=studies.notice):
             pen.ax.clear()
-            axes.apply_style(pen.ax)
         return pen
 
     def _draw_errors(self, studies: im.Studies, guess: float, answer: float, rivals: list[Score]) -> None:

@@ -101,6 +101,19 @@ def test_sphinx_loads_the_extension(release, tmp_path):
     assert any(Path(folder, "live", "main.js").is_file() for folder in app.config.html_static_path)
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "plots.axes:dress",
+        "plots.style:SECOND_IPW.colour",
+        "weighting.sandwich:contributions",
+        "weighting.sandwich:jacobian",
+    ],
+)
+def test_the_inner_names_that_readers_copies_of_released_chapters_use_remain(name):
+    assert resolve_name(f"ipwmeta.{name}")
+
+
 def test_ipwmeta_offline_forbids_downloads(tmp_path, monkeypatch):
     def no_network(*address, **options):
         raise OSError("this test has no network")
