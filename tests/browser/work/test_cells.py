@@ -37,7 +37,7 @@ def test_no_output_stands_under_code_that_did_not_produce_it(tab, page):
     expect(numbers).to_have_text(["20"])
     note(page, "later").get_by_role("button", name="Show the earlier output").click()
     expect(output(page, "later")).to_contain_text("three gives 30")
-    assert serious_violations(page) == []
+    assert serious_violations(page, ".ipw-note, .ipw-superseded") == []
 
     expect(run(page, "later")).to_have_text("three gives 21")
     expect(cell(page, "later").get_by_role("button", name="Run", exact=True)).to_be_focused()

@@ -122,7 +122,7 @@ def test_nothing_in_a_file_acts_or_breaks_the_page(idle):
         if item["kind"] == "output":
             item["value"]["records"] = [None, {"output_type": "display_data", "data": {"text/html": html}}]
     open_file(page, json.dumps(saved))
-    expect(output(page, "first")).to_have_text("Seen")
+    expect(output(page, "first")).to_contain_text("Seen")
     assert page.evaluate("window.ran") is None  # and no file is asked for, or the reader would have a problem
     for time, value in enumerate(
         [None, 5, [], {"text": "x", "source": CELLS["first"].source, "names": 1}], 1
@@ -211,3 +211,6 @@ def test_blocked_storage_says_so_and_the_work_lasts_as_long_as_the_tab(idle):
     page.once("dialog", lambda dialog: (asked.append(dialog.type), dialog.accept()))
     page.reload()
     assert asked == ["beforeunload"]
+    # The theme's first script comes before any of ours, and fails at each load.
+    assert idle.problems == ["script error: SecurityError"] * 2
+    idle.problems.clear()

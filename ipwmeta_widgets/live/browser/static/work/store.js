@@ -9,6 +9,9 @@
   const AGREED = `ipwmeta:1:started:${COURSE}_static/live/`;
   const LARGE_OUTPUT = 10_000; // characters
 
+  const storage = attempt(() => localStorage);
+  // Where it is blocked, Sphinx's scripts would throw as a page is turned, and the tab would lose all that it holds.
+  if (!storage) Object.defineProperty(window, "localStorage", { value: { getItem: () => null, setItem() {}, removeItem() {} } });
   const unsaved = new Map(); // what the browser refused, which lasts as long as the tab
   let refusal; // why it last did so
 
@@ -25,23 +28,23 @@
   }
 
   function keysUnder(prefix) {
-    const keys = new Set([...attempt(() => Object.keys(localStorage), []), ...unsaved.keys()]);
+    const keys = new Set([...attempt(() => Object.keys(storage), []), ...unsaved.keys()]);
     return [...keys].filter((key) => key.startsWith(prefix));
   }
 
   function read(key) {
-    return attempt(() => JSON.parse(unsaved.get(key) ?? localStorage.getItem(key)) ?? undefined);
+    return attempt(() => JSON.parse(unsaved.get(key) ?? storage.getItem(key)) ?? undefined);
   }
 
   // Says whether the browser took it.
   function write(key, entry) {
     unsaved.delete(key);
-    if (!entry) return attempt(() => (localStorage.removeItem(key), true), true);
+    if (!entry) return attempt(() => (storage.removeItem(key), true), true);
     const text = JSON.stringify(entry);
     const [page, kind] = partsOf(key);
     while (page) {
       try {
-        localStorage.setItem(key, text);
+        storage.setItem(key, text);
         return true;
       } catch (error) {
         refusal = error.name === "QuotaExceededError" ? "full" : "blocked";
@@ -58,11 +61,11 @@
 
   // A figure can be drawn again, unlike the code that it would crowd out.
   function dropLargestOutput() {
-    const outputs = keysUnder(PREFIX).map((key) => [key, localStorage.getItem(key)]).filter((each) => isLargeOutput(...each));
+    const outputs = keysUnder(PREFIX).map((key) => [key, storage.getItem(key)]).filter((each) => isLargeOutput(...each));
     const [key, text] = outputs.sort((a, b) => b[1].length - a[1].length)[0] ?? [];
     if (!key) return false;
     if (!unsaved.has(key)) unsaved.set(key, text);
-    localStorage.removeItem(key);
+    storage.removeItem(key);
     return true;
   }
 
@@ -104,9 +107,9 @@
     for (const key of keysUnder(FIRST_DRAFTS)) {
       const [, page, place, source] = key.slice(FIRST_DRAFTS.length).match(/^(book\/[^:]+?)(?:\.html)?:(\d+):(.*)$/s) ?? [];
       if (!page) continue; // another course's, in a folder of this one
-      const value = { text: localStorage.getItem(key), source, index: Number(place) };
+      const value = { text: storage.getItem(key), source, index: Number(place) };
       const name = `released-${place}-${hash(source + value.text)}`;
-      if (put({ page: decodeURIComponent(page), kind: "code", name, value })) localStorage.removeItem(key);
+      if (put({ page: decodeURIComponent(page), kind: "code", name, value })) storage.removeItem(key);
     }
   }
 
@@ -137,9 +140,9 @@
     set: (kind, name, value) => here().set(kind, name, value),
     // Whether the reader has agreed to download Python.
     get agreed() {
-      return attempt(() => localStorage.getItem(AGREED) !== null, false);
+      return attempt(() => storage.getItem(AGREED) !== null, false);
     },
-    agree: () => attempt(() => localStorage.setItem(AGREED, "yes")),
+    agree: () => attempt(() => storage.setItem(AGREED, "yes")),
     here, of, items, put, hash, clear, trouble,
   };
 }
