@@ -33,9 +33,9 @@ export class Cell {
     return this.draft?.text ?? this.source;
   }
 
-  // Whether it is the one whose mark is an exercise's.
+  // Whether it is a task: an exercise that marks itself, or one of the lab's, which records its results.
   get isMarked() {
-    return Boolean(this.part?.matches(".exercise") && this.output.built?.querySelector(".ipw-verdict"));
+    return Boolean(this.output?.built?.querySelector(".exercise .ipw-verdict, .ipw-record"));
   }
 
   reset() {
@@ -120,7 +120,7 @@ export class Cell {
       canRun: !this.isCurrent && !this.isOpen && this.problem?.kind !== "waiting",
       peeking: step.edited && ["wrong", "error"].includes(mark), // which the reader is mending
     });
-    this.isSolved = this.isCurrent && mark === "right";
+    this.isSolved = this.isCurrent && ["right", "recorded"].includes(mark);
   }
 
   // Look for a better output than the one on show: the book's, or the reader's last.

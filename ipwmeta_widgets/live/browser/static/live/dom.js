@@ -4,8 +4,10 @@ export function element(tag, properties = {}, ...children) {
   return node;
 }
 
+// It ignores the second click of a double one, which was meant for the button that was there before.
 export function button(label, action, className = "") {
-  return element("button", { type: "button", className: `ipw-button ${className}`, onclick: action }, label);
+  const onclick = ({ detail }) => void (detail < 2 && action());
+  return element("button", { type: "button", className: `ipw-button ${className}`, onclick }, label);
 }
 
 export function download(name, text) {

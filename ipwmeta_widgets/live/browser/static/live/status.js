@@ -1,8 +1,7 @@
 // The bar that says whether the page is live. Its state is also on <html>, for the style sheet.
 import { button, element } from "./dom.js";
 
-// The second click of a double one would land on whatever has taken the first button's place.
-const buttonsFor = (actions) => Object.entries(actions).map(([label, action]) => button(label, ({ detail }) => detail < 2 && action()));
+const buttonsFor = (actions) => Object.entries(actions).map(([label, action]) => button(label, action));
 
 export class StatusBar {
   constructor(node) {

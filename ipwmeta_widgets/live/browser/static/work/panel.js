@@ -62,13 +62,12 @@ function showPanel() {
       button("Clear", askToClear),
       button("Close", () => dialog.close()),
     );
-  // The second click of a double one lands on nothing.
   const askToClear = () =>
     offer(
       "This deletes all your answers and code for this book from this browser. It cannot be undone, except from a file.",
       button("Keep it", () => usual(), "ipw-primary"),
       button("Save to a file first", save),
-      button("Delete everything", ({ detail }) => detail < 2 && (store.clear(), usual("Cleared."))),
+      button("Delete everything", () => (store.clear(), usual("Cleared."))),
     );
   chooser.onchange = async () => {
     const [file] = chooser.files;

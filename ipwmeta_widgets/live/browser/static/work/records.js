@@ -39,10 +39,10 @@ export function keptRecords(records) {
   });
 }
 
-// "error", the state of the last verdict among them, or nothing.
+// "error", the state of the last verdict or lab's record among them, or nothing.
 export function markOf(records) {
   if (records.some((record) => record.output_type === "error")) return "error";
-  const verdicts = records.flatMap((record) => [...(record.data?.["text/html"] ?? "").matchAll(/class="ipw-verdict[^>]* data-state="(\w+)"/g)]);
+  const verdicts = records.flatMap((record) => [...(record.data?.["text/html"] ?? "").matchAll(/class="ipw-(?:verdict|record)[^>]* data-state="(\w+)"/g)]);
   return verdicts.at(-1)?.[1];
 }
 
