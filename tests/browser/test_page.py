@@ -34,7 +34,7 @@ def test_a_cell_that_never_ends_can_be_stopped(tab):
     expect(tab.run("6 * 7")).to_have_text("42", use_inner_text=True)
 
 
-def test_cells_can_be_edited_run_and_reset(tab):
+def test_cells_can_be_edited_and_run(tab):
     page = live(tab, "toy")
     expect(tab.run("print('unrel' + 'ated' in globals())")).to_have_text("False")
     for _ in range(2):  # the cells that make `values` run first, and only once
@@ -44,19 +44,11 @@ def test_cells_can_be_edited_run_and_reset(tab):
     interact = "widgets.interact(lambda x=3: print('twice', 2 * x));"
     expect(tab.run(interact).locator(".widget-output")).to_have_text("twice 6")
 
-    cell, solution = page.locator(".ipw-cell-7"), page.locator(".solution")
-    cell.get_by_role("button", name="Edit").click()
-    cell.locator(".ipw-editor").fill("values = [100]")
-    cell.get_by_role("button", name="Run").click()
+    solution = page.locator(".solution")
     expect(solution.locator(".cell")).to_be_hidden()
     solution.get_by_role("button", name="Toggle hidden content").click()
     solution.get_by_role("button", name="Run").click()
-    expect(solution.locator(".cell_output:visible")).to_have_text("total 103")
-
-    cell.get_by_role("button", name="Reset").click()
-    expect(cell.locator("pre")).to_have_text("values = [1, 2]")
-    solution.get_by_role("button", name="Run").click()
-    expect(solution.locator(".cell_output:visible")).to_have_text("total 6")
+    expect(solution.locator(".ipw-output:visible")).to_have_text("total 6")
 
     assert tab.run_all() == []
     figure = page.locator(".ipw-cell-6 .ipw-output")

@@ -100,9 +100,9 @@ def test_no_control_waits_for_a_download_and_a_figure_waits_for_one(site, new_re
     code = f"{MOVE}print(sum(move(getattr(iw, name)()) for name in {others}), 'moved')"
     expect(reader.run(code)).to_have_text(f"{len(others)} moved")
     assert downloads(site) == []
-    expect(reader.run("last = iw.IdentificationExplorer()\nprint('open')")).to_have_text("open")
+    expect(reader.run(f"{MOVE}iw.last = iw.IdentificationExplorer()\nprint('open')")).to_have_text("open")
     assert downloads(site) == ["modules"]
-    expect(reader.run("print(move(last))")).to_have_text("True")
+    expect(reader.run(f"{MOVE}print(move(iw.last))")).to_have_text("True")
     assert downloads(site) == []
     output = reader.run("import ipwmeta.plots\nipwmeta.plots.forest(ipwmeta.datasets.clopidogrel());")
     expect(output.locator("img")).to_be_visible()

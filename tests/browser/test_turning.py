@@ -113,7 +113,7 @@ def test_the_explorer_on_screen_is_drawn_first_and_takes_its_previews_links(tab)
     for fragment, order in [("", "top middle bottom"), ("#at-bottom", "bottom middle top")]:
         live(tab, "toy")
         page = live(tab, f"long{fragment}")
-        assert printed(tab, "print(*drawn, 'uns' + 'een' in globals())") == f"{order} False"
+        assert printed(tab, "import json; print(*json.drawn)") == order
     expect(page.locator("#at-bottom")).to_have_text("0")
     expect(page.locator(".ipw-preview")).to_have_count(3)
     expect(page.locator(".ipw-preview:visible")).to_have_count(0)

@@ -13,7 +13,7 @@ NUMBERED = "$$\\begin{equation}b \\label{own} \\tag{T}\\end{equation}$$\n\nSee $
 FOLDED = "```{admonition} Folded\n:class: dropdown\n\n(tucked)=\nTucked away.\n```"
 DRAW = """\
 def draw(name):
-    drawn.append(name)
+    json.drawn.append(name)
     box = widgets.VBox([widgets.IntSlider(description=name), widgets.HTML(f'<p id="at-{name}">0</p>')])
     box.children[0].observe(lambda change: setattr(box.children[1], "value", f"moved {change.new}"), "value")
     bundle = box._repr_mimebundle_() | {"text/html": f'<p class="ipw-preview" id="at-{name}">{name}</p>'}
@@ -65,14 +65,14 @@ def add_page(folder):
     cells = [
         text(f"# Long\n\nSee {{eq}}`square`, and [the fold](tucked).\n\n{NUMBERED}"),
         code("import ipywidgets as widgets"),
-        code("drawn = []", "remove-cell"),
+        code("import json\njson.drawn = []  # where any namespace can find it", "remove-cell"),
         code(DRAW, "hide-cell"),
         code("draw('top')", "remove-input"),
         text(f"{FILLER}\n\n## Middle"),
         code("draw('middle')", "remove-input"),
         text(f"{EQUATION.format('square')}\n\n{FILLER}\n\n## Bottom\n\nA quagga."),
         code("draw('bottom')", "remove-input"),
-        code("unseen = widgets.Button()\nunseen", "remove-cell"),
+        code("draw('unseen')", "remove-cell"),
         text(f"{FOLDED}\n\n{FILLER}"),
         code("# Your code here"),
     ]
