@@ -165,6 +165,11 @@ class Explorer(widgets.VBox):
             self.layout.close()
         super().close()
 
+    @contextmanager
+    def _rehearsal(self) -> Iterator[None]:
+        """Take nothing in the block for the reader's doing. It matters only to what outlasts `reset`."""
+        yield
+
     def _adjust(self, name: str) -> None:
         """Bring other controls' ranges, values and visibility into line, after control `name` has changed."""
 

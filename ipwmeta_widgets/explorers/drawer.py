@@ -1,7 +1,8 @@
 """Guess what all the trials of a review show, then open the drawer and see who came closest."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import ClassVar
 
@@ -32,7 +33,7 @@ class DrawerExplorer(Explorer):
     ``result`` is the `DLFit` of the published trials while the drawer is shut, and then the table of
     `~ipwmeta.simulation.open_drawer`.
 
-    A review has one guess. Once its open drawer has been shown, that guess is locked, even after `reset`.
+    A review has one guess. Opening its drawer locks that guess, and `reset` does not unlock it.
 
     Parameters
     ----------
@@ -97,17 +98,20 @@ class DrawerExplorer(Explorer):
             slider.span(max(low, step) if scale.is_ratio else low, high, step)
             slider.description = f"Your guess at the {scale.symbol}"
             slider.assign(scale.display(published.estimate), "guess")
+        if self._value("opened"):
+            self._locked.setdefault(self._value("dataset"), self._value("guess"))
         if (locked := self._locked.get(self._value("dataset"))) is not None:
             self.controls["guess"].assign(locked, "guess")
         self.controls["guess"].disabled = locked is not None
         self.controls["open"].description = f"{'Shut' if self._value('opened') else 'Open'} the drawer"
 
-    def _publish(self) -> None:
-        """Lock the guess as the answer is shown. A lesson that checks itself opens drawers unseen."""
-        if self._value("opened") and not self._unseen:
-            self._locked.setdefault(self._value("dataset"), self._value("guess"))
-            self.controls["guess"].disabled = True
-        super()._publish()
+    @contextmanager
+    def _rehearsal(self) -> Iterator[None]:
+        readers, self._locked = self._locked, {}
+        try:
+            yield
+        finally:
+            self._locked = readers
 
     def _draw(self) -> Findings:
         source = self._source(self._value("dataset"))

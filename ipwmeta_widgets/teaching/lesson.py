@@ -219,7 +219,8 @@ class Lesson(widgets.VBox):
     def _borrowed(self) -> Iterator[dict[int, Run]]:
         """Lend the explorer to runs that are not the reader's, and then return to the reader's step."""
         with self._act():
-            yield {number: Run(self.explorer, run.experiment) for number, run in self._runs.items()}
+            with self.explorer._rehearsal():
+                yield {number: Run(self.explorer, run.experiment) for number, run in self._runs.items()}
             self.explorer.reset()
             self._enter(self.step, Record() if self.step is None else self._records[self.step])
 

@@ -71,11 +71,12 @@ def test_a_guess_is_locked_once_its_drawer_has_been_opened(explorer):
         assert (guess.value, explorer.sentence) == (0.25, verdict)
 
 
-def test_a_lesson_scores_the_readers_first_guess_and_its_own_check_locks_none(explorer):
+def test_a_lesson_scores_the_readers_first_guess_and_its_rehearsals_lock_none(explorer):
     parts = {"move": {"opened": True}, "keep": ["guess"], "explain": "So."}
     steps = (iw.Experiment(name, "?", start={"dataset": name}, **parts) for name in ("Scores", "Deaths"))
     lesson, guess = iw.Lesson(explorer, *steps), explorer.controls["guess"]
     lesson.check()
+    assert "known results" in lesson._preview()
     assert not guess.disabled
     guess.value = 0.25
     lesson.move()
