@@ -177,25 +177,20 @@ def draw_rows(pen: Pen, scale: Measure, rows: Sequence[Row], first: int = 0) -> 
     for y, row in enumerate(rows, start=first):
         if np.isnan(row.estimate):
             continue
-        draw_intervals(
-            pen, shown(scale, [row.low]), shown(scale, [row.high]), [y], row.ink.replace(width=2.0)
-        )
+        x = shown(scale, row.estimate)
+        nearest = np.clip(x, *pen.ax.get_xlim())
+        # Words are written over the interval of an estimate that is off the scale.
+        line = row.ink.replace(width=2.0) if nearest == x else row.ink.replace(width=2.0, alpha=0.25)
+        draw_intervals(pen, shown(scale, [row.low]), shown(scale, [row.high]), [y], line)
         marker = row.ink.replace(size=row.ink.size + 1.5, layer=4.0)
-        pen.points(shown(scale, row.estimate), y, marker)
+        pen.points(x, y, marker)
         if row.doubtful:
-            _mark_doubt(pen, shown(scale, row.estimate), y, marker)
-        _mark_off_scale(pen, scale, row, y)
-        x = np.clip(shown(scale, row.estimate), *pen.ax.get_xlim())
-        pen.tip(x, y, partial(_row_tip, pen.ax, scale, row, y), "row")
-
-
-def _mark_off_scale(pen: Pen, scale: Measure, row: Row, y: int) -> None:
-    """If the estimate is beyond an end of the axis, write so beside the arrowhead there."""
-    (left, right), x = pen.ax.get_xlim(), shown(scale, row.estimate)
-    if not left <= x <= right:
-        text = f"{short_number(scale.display(float(row.estimate)), 3)}, off the scale"
-        edge, align, gap = (0, "left", 7) if x < left else (1, "right", -7)
-        pen.text(edge, y, text, colour=style.CAUTION, align=align, offset=(gap, 0), units="ad", backed=True)
+            _mark_doubt(pen, x, y, marker)
+        if nearest != x:
+            text = f"{short_number(scale.display(float(row.estimate)), 3)}, off the scale"
+            end, side, gap = (0, "left", 7) if x < nearest else (1, "right", -7)
+            pen.text(end, y, text, colour=style.CAUTION, align=side, offset=(gap, 0), units="ad", backed=True)
+        pen.tip(nearest, y, partial(_row_tip, pen.ax, scale, row, y), "row")
 
 
 def _row_tip(frame: Frame, scale: Measure, row: Row, y: int) -> list[str]:

@@ -77,6 +77,15 @@ on('keydown', (readout, event) => {
   if (event.key === 'Escape') cancel(readout);
 });
 document.addEventListener('ipw:slide', () => readoutOf({target: document.activeElement}) && cancel(document.activeElement));
+// noUiSlider's own Home and End go to the ends of the range that it was made with, not of the present one.
+window.addEventListener('keydown', event => {
+  const slider = event.target.closest?.('.ipw-explorer .noUi-target:not([disabled])')?.noUiSlider;
+  const end = slider?.options.range[{Home: 'min', End: 'max'}[event.key]];
+  if (end === undefined) return;
+  event.preventDefault();
+  event.stopPropagation();
+  slider.set(end);
+}, true);
 // A refusal stays until the reader turns to something else in the explorer.
 for (const type of ['pointerdown', 'keydown']) {
   window.addEventListener(type, event => {

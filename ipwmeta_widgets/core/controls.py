@@ -89,6 +89,7 @@ class Slider(_RangeFirst, widgets.FloatSlider):
 
     min: float
     max: float
+    _dom_classes: tuple[str, ...]
     value: Any = CFloat(0.0).tag(sync=True, to_json=_to_page, from_json=_from_page)
 
     def __init__(

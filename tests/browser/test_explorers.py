@@ -122,7 +122,10 @@ def test_a_readout_shows_the_sentences_number_and_reads_what_is_typed(live):
     root = explorer(live, "SelectionExplorer")
     sentence = root.locator(".ipw-sentence")
     root.get_by_label("Selection model").select_option("2-probit")
-    slope, estimate = slider(root, "Slope"), im.ipw(im.datasets.clopidogrel(), "2-probit").beta[1]
+    root.get_by_label("Solver").select_option("The paper's")
+    with im.quiet():
+        estimate = im.ipw(im.datasets.clopidogrel(), "2-probit", solver="paper").beta[1]
+    slope = slider(root, "Slope")
     readout, refusal = slope.locator(".widget-readout"), slope.get_by_role("alert")
     expect(readout).to_have_text(short_number(estimate))
     readout.click()
@@ -134,7 +137,7 @@ def test_a_readout_shows_the_sentences_number_and_reads_what_is_typed(live):
         expect(refusal).to_contain_text(f"Not changed: “{typed}” is not a number from −3 to 3")
         expect(readout).to_have_text(short_number(estimate))
     press(root, "Show the code")
-    expect(root.locator(".ipw-code")).to_contain_text('im.ipw(studies, "2-probit")')
+    expect(root.locator(".ipw-code")).to_contain_text('im.ipw(studies, "2-probit", solver="paper")')
     press(root, "Hide the code")
 
     # The third is the step on which the page has put the second.
