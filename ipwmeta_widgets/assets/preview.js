@@ -9,7 +9,8 @@ let place, known, added = [];
 const show = () => {
   const index = anchors.indexOf(place.anchor), template = templates[index], record = stored(place.anchor);
   const parts = document.importNode(template.content, true), copy = (selector) => parts.querySelector(selector);
-  const over = record?.done === true, prompt = copy('.ipw-prompt'), outcome = over && copy('.ipw-outcome');
+  const peeking = root.matches('.ipw-large') && own('.ipw-all').open;  // a slide has no room for the fold's contents
+  const over = peeking || record?.done === true, prompt = copy('.ipw-prompt'), outcome = over && copy('.ipw-outcome');
   const choices = [...prompt.querySelectorAll('.ipw-choice')];
   const chosen = choices.find((choice) => choice.textContent === record?.prediction);
   chosen?.classList.add('ipw-current');
@@ -17,7 +18,7 @@ const show = () => {
   let figure = copy('.ipw-card') ?? opening;
   if (over) {
     // The figure was drawn beforehand, and so not for a setting of the reader's own.
-    const drawn = template.dataset.kept === '[]' || JSON.stringify(JSON.parse(template.dataset.kept)) === JSON.stringify(record.kept);
+    const drawn = peeking || template.dataset.kept === '[]' || JSON.stringify(JSON.parse(template.dataset.kept)) === JSON.stringify(record.kept);
     figure = drawn ? written[index].querySelector('.ipw-card').cloneNode(true) : undefined;
     if (!drawn) outcome.querySelector('.ipw-explanation').replaceChildren(copy('.ipw-withheld'));
     for (const choice of choices) {
@@ -68,6 +69,7 @@ root.addEventListener('click', ({target}) => {
     show();
   }
 });
+own('.ipw-all').addEventListener('toggle', show);
 const catchUp = () => known === JSON.stringify(records(root)) || open(lastPlace(root));
 listen(root, document, 'ipw:work', catchUp);
 // While the lesson is live this is hidden, and Restart shows it again.

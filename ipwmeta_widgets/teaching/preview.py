@@ -41,7 +41,7 @@ def lesson(experiments: Sequence[Pictured]) -> str:
         *(_step_button(each, current=each is first) for each in experiments),
         _button(pages.FREE, "ipw-free"),
     )
-    summary = f"Read all {len(experiments)} experiments" if len(experiments) > 1 else "Read the experiment"
+    summary = f"Read all {len(experiments)} experiments" if len(experiments) > 1 else "Read what happens"
     return div(
         " ".join(("ipw-preview", "ipw-lesson", *markup.CARD)),
         layout.stylesheet() + pages.STYLESHEET,
