@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+import course_page
 import explorer_book
 import lesson_page
 import reading_page
@@ -78,6 +79,7 @@ def toy_options(once):
         lesson_page.add_to(folder / "source")
         reading_page.add_to(folder / "source")
         turning.add_page(folder / "source")
+        course_page.add_to(folder / "source")
 
     folder = once("toy", write)
     return ["--source", folder / "source", "--build-dir", folder / "build"]
