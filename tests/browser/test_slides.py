@@ -214,7 +214,9 @@ def test_the_address_chooses_the_cut_and_the_slides_need_no_python(book_site, ne
     page.clock.install()
     page.goto(f"{book_site.root}book/slides.html?cut&notes#/{ROOT}")
     expect(page.locator(".speaker-notes .ipw-plan")).to_contain_text("of 50")
-    expect(page.locator(".slides > .present .ipw-asked")).to_contain_text("clopidogrel")
+    expect(page.locator(".slides > .present .ipw-asked:visible")).to_contain_text("clopidogrel")
+    page.locator(".slides > .present .ipw-all > summary").click()
+    expect(page.locator(".slides > .present .ipw-explained:visible")).to_contain_text("Answer: ")
     assert reader.wait_for("waiting", "starting") == "waiting"
     page.get_by_role("button", name="Start the clock").click()
     page.clock.fast_forward("12:30")

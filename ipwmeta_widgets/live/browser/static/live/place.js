@@ -15,12 +15,12 @@ export function restorePlace({ block, top }) {
   scrollBy({ top: now - top, behavior: "instant" });
 }
 
-// A live lesson is shorter than its preview, which had the box `before`. Keep on the screen what was being read.
+// A live lesson is shorter than its unfolded preview, which had the box `before`. Keep on the screen what was being read.
 export function keepPlace(before, live) {
   if (before.top >= 0) return;
   const now = live.getBoundingClientRect();
   if (before.bottom < innerHeight / 3) scrollBy({ top: now.bottom - before.bottom, behavior: "instant" });
-  else live.querySelector(".ipw-lesson")?.scrollIntoView({ behavior: "instant" });
+  else if (before.height - now.height > innerHeight / 6) live.querySelector(".ipw-lesson")?.scrollIntoView({ behavior: "instant" });
 }
 
 // `old` is about to give way to `live`. The keyboard goes on from the same control there, or else from its start.
