@@ -33,13 +33,9 @@ def plan(cells: Sequence[dict[str, Any]], expressions: Sequence[tuple[int, str]]
             writers = [each for each in range(at) if name in names[each]["writes"]]
             needed.update(writers[-1:])
             # A function looks its names up when it is called, so they may have been set since.
-            if writers and _defines(steps[writers[-1]][1], name):
-                waiting |= set(names[writers[-1]]["reads"]) - seen
+            if writers:
+                waiting |= set(names[writers[-1]]["lookups"].get(name, ())) - seen
     return [steps[at] for at in sorted(needed)]
-
-
-def _defines(source: str, name: str) -> bool:
-    return f"def {name}(" in source or f"class {name}" in source or "lambda" in source
 
 
 def evaluate(name: str, steps: Sequence[Step]) -> dict[tuple[int, str], str]:

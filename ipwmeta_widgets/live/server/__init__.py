@@ -93,6 +93,7 @@ def serve(html: Path, *, port: int, open_browser: bool) -> None:
         app.web_app.add_handlers(".*$", [(f"{PREFIX}(.*)", BookHandler, files)])
         if port and app.port != port:
             print(f"Port {port} is busy, so the book is on port {app.port}.")
+            print(f"A browser keeps your work for each port apart: what you did on {port} is still there.")
         # The server begins to listen in an earlier callback, so the address works as soon as it is shown.
         announcement = f"The book is at http://{HOST}:{app.port}{PREFIX}?token={token}\nPress Ctrl-C to stop."
         app.io_loop.add_callback(print, announcement, flush=True)

@@ -158,3 +158,11 @@ def test_the_download_has_the_readers_code_outputs_and_answers(page):
     expect(page.locator(".ipw-warning")).to_have_text(re.compile("^One cell has no output"))
     page.get_by_role("button", name="Dismiss").click()
     assert "mine" not in str(download_notebook(page, "Blank notebook")[1])
+
+
+def test_the_keyboard_keeps_its_place_when_python_starts_and_restarts(tab, page):
+    tab.bar.get_by_role("button", name="Restart").press("Enter")
+    tab.wait_until_live()
+    expect(tab.bar).to_be_focused()
+    cell(page, "size").get_by_role("button", name="Edit").dblclick()  # whose second click lands on Reset
+    expect(cell(page, "size").locator(".ipw-editor")).to_be_visible()
