@@ -1,4 +1,4 @@
-// All of a reader's work as one file, for another browser. docs/hosting.md has the format.
+// All of a reader's work as one file, for another browser. docs/work.md has the format.
 import { isDraft, setAside } from "./drafts.js";
 
 const store = window.ipwWork;

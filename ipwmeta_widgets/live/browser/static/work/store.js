@@ -1,4 +1,4 @@
-// All that is kept for a reader: one store for each course, in localStorage. docs/hosting.md has the format.
+// All that is kept for a reader: one store for each course, in localStorage. docs/work.md has the format.
 // Each item has a key of its own, so that two tabs never write over each other's. It is no module, so that
 // questions and lessons have it too.
 "use strict";
