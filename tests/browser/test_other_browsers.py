@@ -19,6 +19,15 @@ return [...handles].find((handle) => handle.offsetParent && !handle.closest('[di
 FREE = "return !document.querySelector('.ipw-output .ipw-prompt').offsetParent"
 SENTENCE = "return arguments[0].closest('.ipw-explorer').querySelector('.ipw-sentence').textContent"
 FAILED = "return ipwLive.errors.length + document.querySelectorAll('.ipw-explorer .ipw-failed').length"
+WORK = """
+document.querySelector('.ipw-option > button').click();
+const cell = ipwLive.cells.find((each) => each.isOpen && each.source.includes('"1-logit"'));
+const area = cell.editor.open();
+area.value = cell.source.replace('1-logit', '1-mlogit');
+area.dispatchEvent(new Event('input'));
+cell.editor.runButton.click();
+"""
+OUTPUT = "return document.querySelector('.cell:has(.ipw-editor) .ipw-output')?.textContent ?? ''"
 
 
 @pytest.fixture(params=PROGRAMS)
@@ -28,7 +37,7 @@ def launch(request):
     return request.param
 
 
-def test_a_chapter_goes_live_and_answers_a_slider(launch, book_site, tmp_path):
+def test_a_chapter_goes_live_answers_a_slider_and_keeps_work(launch, book_site, tmp_path):
     with launch(tmp_path) as window:
 
         def reach(*states):
@@ -48,3 +57,13 @@ def test_a_chapter_goes_live_and_answers_a_slider(launch, book_site, tmp_path):
         until(lambda: window.evaluate(SENTENCE, handle) != before, "the sentence to change")
         window.screenshot(tmp_path / "page.png")
         assert window.evaluate(FAILED) == 0
+
+        window.evaluate(WORK)
+        until(lambda: "0.648" in window.evaluate(OUTPUT), "the edited cell's output")
+        window.visit(f"{book_site.root}book/f-bibliography.html")
+        window.visit(f"{book_site.root}book/10-clopidogrel.html")
+        until(lambda: "0.648" in window.evaluate(OUTPUT), "the kept output")
+        assert (
+            window.evaluate("return document.querySelectorAll('.ipw-option > [aria-expanded=true]').length")
+            == 1
+        )

@@ -13,6 +13,8 @@ class DownloadError extends Error {
 // A fault that no download can mend.
 class BrowserError extends Error {}
 
+// Taken now: while Pyodide starts, `fetch` answers only for its files, and a package may be asked for meanwhile.
+const fetchFromNetwork = fetch.bind(self);
 const DAMAGED = "it arrived damaged, or something else came in its place";
 // The second address gets past a damaged copy in the browser's own cache, or in a proxy's.
 const addresses = (url) => [url, `${url}?again=${Date.now()}`];
@@ -61,7 +63,7 @@ class Downloads {
   async fetch(url, address) {
     const chunks = [];
     try {
-      const response = await fetch(address);
+      const response = await fetchFromNetwork(address);
       if (!response.ok) throw new DownloadError(url, response.status);
       const reader = response.body.getReader();
       for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
