@@ -33,13 +33,17 @@ from ipwmeta.errors import (
 from ipwmeta.random_effects import DLFit, dersimonian_laird
 from ipwmeta.restricted_likelihood import REMLFit, reml
 from ipwmeta.results import Fit, FitSummary, Interval
-from ipwmeta.selection import SELECTION_FUNCTIONS, publication_probability
+from ipwmeta.selection import SELECTION_FUNCTIONS, SelectionCurve, publication_probability
 from ipwmeta.sensitivity import (
+    SelectionRange,
     Sensitivity,
+    TippingEffect,
     allowed_beta,
     beta_range,
     beta_sensitivity,
     missed_trials_sensitivity,
+    selection_range,
+    tipping_effect,
     with_missed_trials,
 )
 from ipwmeta.simulation import Scenario, run_simulation, simulate
@@ -111,13 +115,16 @@ __all__ = [
     "RegistryCopasFit",
     "RidgeProfile",
     "Scenario",
+    "SelectionCurve",
     "SelectionPrior",
+    "SelectionRange",
     "Sensitivity",
     "SeveralRootsWarning",
     "Status",
     "StepModelFit",
     "Studies",
     "SuspectRootWarning",
+    "TippingEffect",
     "TooFewTrialsError",
     "TrimAndFillFit",
     "WeightsMiscountWarning",
@@ -156,8 +163,10 @@ __all__ = [
     "ridge_profile",
     "risk_difference",
     "run_simulation",
+    "selection_range",
     "simulate",
     "step_model",
+    "tipping_effect",
     "trim_and_fill",
     "with_missed_trials",
 ]

@@ -20,6 +20,9 @@ from ipwmeta.measures import Measure
 from ipwmeta.status import Status, warn, warn_caller
 from ipwmeta.studies import Studies
 
+#: How a result that is ours says so.
+EXTENSION = "an extension in ipwmeta, not part of Huang et al. (2023)"
+
 
 class Interval(NamedTuple):
     """Confidence limits, on the analysis scale."""

@@ -42,17 +42,25 @@ def fit_flags(
         Status.DOMINANT_WEIGHT: odds.max() >= DOMINANT_ODDS and odds.max() > odds.sum() / 2,
     }
     if outcome not in (Outcome.GIVEN_BETA, Outcome.NO_UNPUBLISHED):
-        favoured, contrary = (np.sum(side * studies.sign * studies.t > _SIGNIFICANT) for side in (1, -1))
-        many = max(CONTRARY_COUNT, CONTRARY_SHARE * studies.n_published)
         solved = outcome in (Outcome.ROOT, Outcome.SEVERAL_ROOTS)
         rules |= {
-            Status.DOUBTFUL_DIRECTION: contrary >= many and contrary > 2 * favoured,
-            Status.ALL_SIGNIFICANT: favoured == studies.n_published,
+            **dict.fromkeys(result_flags(studies), True),
             Status.SUSPECT_ROOT: solved and _beyond_a_turn(studies, model, beta[-1]),
             Status.WEIGHTS_MISCOUNT: abs(odds.sum() - studies.n_unpublished) > MISCOUNT * studies.n_total,
         }
     flags += [flag for flag, applies in rules.items() if applies]
     return tuple(sorted(flags, key=lambda flag: flag.warning is None))
+
+
+def result_flags(studies: Studies) -> tuple[Status, ...]:
+    """List the doubts that the published results raise about any reweighting of them."""
+    favoured, contrary = (np.sum(side * studies.sign * studies.t > _SIGNIFICANT) for side in (1, -1))
+    many = max(CONTRARY_COUNT, CONTRARY_SHARE * studies.n_published)
+    rules = {
+        Status.DOUBTFUL_DIRECTION: contrary >= many and contrary > 2 * favoured,
+        Status.ALL_SIGNIFICANT: favoured == studies.n_published,
+    }
+    return tuple(flag for flag, applies in rules.items() if applies)
 
 
 def _beyond_a_turn(studies: Studies, model: Model, slope: float) -> bool:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ipwmeta._checks import Array
 from ipwmeta.errors import InputError
-from ipwmeta.selection import selection_function, two_parameter_function
+from ipwmeta.selection import Selection, selection_function, two_parameter_function
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.batch import Batch, chunks
 from ipwmeta.weighting.descent import descend
@@ -13,7 +13,7 @@ from ipwmeta.weighting.kernel import make_model
 from ipwmeta.weighting.sandwich import instruments
 
 
-def estimating_equations(studies: Studies, selection: str, beta: ArrayLike) -> Array:
+def estimating_equations(studies: Studies, selection: Selection, beta: ArrayLike) -> Array:
     """Evaluate U(β) = Σ(1 − D/π)g(n), where D is 1 for a published trial and 0 otherwise.
 
     For one parameter g is √n. For two it is (1, √n), which gives (U₁, U₂).
@@ -22,8 +22,8 @@ def estimating_equations(studies: Studies, selection: str, beta: ArrayLike) -> A
     ----------
     studies : Studies
         The trials, with their sizes.
-    selection : str
-        The name of the selection function.
+    selection : str or SelectionCurve
+        The selection function.
     beta : array_like
         One β, or many: the last axis holds the parameters.
 

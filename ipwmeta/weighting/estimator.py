@@ -3,16 +3,18 @@
 from numpy.typing import ArrayLike
 
 from ipwmeta.pooling import heterogeneity
+from ipwmeta.selection import Selection, SelectionCurve
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.batch import Batch, Outcome
 from ipwmeta.weighting.doubts import fit_flags
 from ipwmeta.weighting.fit import IPWFit
 from ipwmeta.weighting.kernel import estimate, make_model
+from ipwmeta.weighting.own_curve import require_stand_in
 
 
 def ipw(
     studies: Studies,
-    selection: str = "1-logit",
+    selection: Selection = "1-logit",
     *,
     solver: str = "exact",
     beta: ArrayLike | None = None,
@@ -30,9 +32,10 @@ def ipw(
     ----------
     studies : Studies
         At least three published trials.
-    selection : str
+    selection : str or SelectionCurve
         The selection function. The paper's are "1-logit", "1-mlogit", "2-probit" and "2-logit";
-        `publication_probability` defines these and the others.
+        `publication_probability` defines these and the others. A `SelectionCurve` gives a shape of your
+        own, whose one parameter β multiplies its odds against publication.
     solver : {"exact", "paper"}
         How two parameters are found. "exact" searches all slopes within `slope_bounds` for a root,
         takes the gentlest if there are several, and the closest approach if there is none. "paper"
@@ -63,6 +66,8 @@ def ipw(
     model = make_model(
         selection, studies.sign, solver=solver, beta=beta, slope_bounds=slope_bounds, start=start
     )
+    if isinstance(selection, SelectionCurve) and beta is None:
+        require_stand_in(selection, studies)
     solution, pooled = estimate(model, Batch.of(studies))
     mu, tau2, q, mu_fixed = (float(column[0]) for column in pooled)
     h2, i2 = heterogeneity(q, studies.n_total)

@@ -9,7 +9,8 @@ import numpy as np
 from ipwmeta import _checks, status
 from ipwmeta._checks import Array, Seed
 from ipwmeta.errors import InputError
-from ipwmeta.results import Fit, Inference, Interval, format_number, inverted, wald, wald_interval
+from ipwmeta.results import EXTENSION, Fit, Inference, Interval, format_number, inverted, wald, wald_interval
+from ipwmeta.selection import Selection, SelectionCurve, as_argument
 from ipwmeta.status import Status
 from ipwmeta.weighting import resampling, sandwich
 from ipwmeta.weighting.batch import Batch
@@ -49,9 +50,9 @@ class IPWFit(Fit):
     estimator = "IPW"
 
     @property
-    def selection(self) -> str:
-        """The name of the selection function."""
-        return self.model.function.name
+    def selection(self) -> Selection:
+        """The name of the selection function, or the `SelectionCurve` that was given."""
+        return as_argument(self.model.function)
 
     @property
     def solver(self) -> str:
@@ -73,6 +74,11 @@ class IPWFit(Fit):
     def effective_size(self) -> float:
         """Kish's effective number of published trials, (Σw)²/Σw². Uneven weights bring it below N."""
         return float(self.weights.sum() ** 2 / (self.weights @ self.weights))
+
+    @property
+    def selection_ratio(self) -> float:
+        """The largest weight over the smallest: how many times as likely one result was to be published."""
+        return float(self.weights.max() / self.weights.min())
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -268,7 +274,7 @@ class IPWFit(Fit):
             error = pool_with_error(Batch.of(self.studies), self.weights[None, :] - 1)[2][0]
             return {"mu": wald(self.mu, float(error))}
         ridge = cache(
-            partial(ridge_profile, self.studies, self.selection, slope_bounds=self.model.slope_bounds)
+            partial(ridge_profile, self.studies, str(self.selection), slope_bounds=self.model.slope_bounds)
         )
         return {
             "mu": inverted(lambda level: ridge(level=level).interval),
@@ -283,4 +289,5 @@ class IPWFit(Fit):
             ("I²", f"{self.i2:.1%}"),
             ("β", ", ".join(map(format_number, self.beta))),
             ("largest weight", format_number(self.weights.max())),
+            *([("own curves are", EXTENSION)] if isinstance(self.selection, SelectionCurve) else []),
         ]

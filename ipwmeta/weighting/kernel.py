@@ -10,11 +10,21 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.errors import InputError
 from ipwmeta.pooling import Pooled, pool, row_dot
-from ipwmeta.selection import OneParameter, SelectionFunction, check_beta, selection_function
+from ipwmeta.selection import (
+    OneParameter,
+    Selection,
+    SelectionCurve,
+    SelectionFunction,
+    TwoParameter,
+    as_argument,
+    check_beta,
+    selection_function,
+)
 from ipwmeta.weighting.batch import CHUNK_VALUES, Batch, Outcome, Solution
 from ipwmeta.weighting.descent import solve_by_descent
 from ipwmeta.weighting.exact import solve_exact
 from ipwmeta.weighting.one_parameter import solve_one_parameter
+from ipwmeta.weighting.own_curve import solve_curve
 
 SOLVERS = ("exact", "paper")
 MAX_SLOPE = 5.0
@@ -31,18 +41,22 @@ class Model:
     start: tuple[float, float]
 
     def __reduce__(self) -> tuple[object, ...]:
-        # A selection function holds lambdas, so it travels by name.
-        return _restore, (self.function.name, self.solver, self.beta, self.slope_bounds, self.start)
+        # A named selection function holds lambdas, so it travels by name.
+        return _restore, (as_argument(self.function), self.solver, self.beta, self.slope_bounds, self.start)
 
 
 def _restore(
-    selection: str, solver: str, beta: Array | None, bounds: tuple[float, float], start: tuple[float, float]
+    selection: Selection,
+    solver: str,
+    beta: Array | None,
+    bounds: tuple[float, float],
+    start: tuple[float, float],
 ) -> Model:
     return Model(selection_function(selection), solver, beta, bounds, start)
 
 
 def make_model(
-    selection: str,
+    selection: Selection,
     sign: int,
     *,
     solver: str = "exact",
@@ -53,7 +67,7 @@ def make_model(
     """Check the options of `ipw`, refusing any that would have no effect."""
     function = selection_function(selection)
     _checks.choice(solver, SOLVERS, "solver")
-    searched = beta is None and not isinstance(function, OneParameter)
+    searched = beta is None and isinstance(function, TwoParameter)
     for name, value, owner in (("slope_bounds", slope_bounds, "exact"), ("start", start, "paper")):
         if value is not None and not (searched and solver == owner):
             raise InputError(f"{name} applies only when solver={owner!r} estimates a two-parameter function.")
@@ -105,7 +119,7 @@ def _solve(model: Model, batch: Batch) -> Solution:
     if not (selective := batch.n_unpublished > 0).all():
         # Everything was published. Two-parameter functions reach π = 1 only in the limit, or by rounding.
         certain = np.zeros(len(function.parameters))
-        if not isinstance(function, OneParameter):
+        if isinstance(function, TwoParameter):
             certain[:1] = function.link(np.nextafter([1.0], 0))
         solution = Solution(
             np.tile(certain, (len(batch), 1)),
@@ -118,6 +132,8 @@ def _solve(model: Model, batch: Batch) -> Solution:
         return solution
     if isinstance(function, OneParameter):
         return solve_one_parameter(function, batch)
+    if isinstance(function, SelectionCurve):
+        return solve_curve(function, batch)
     if model.solver == "paper":
         return solve_by_descent(function, batch, model.start)
     return solve_exact(function, batch, model.slope_bounds)

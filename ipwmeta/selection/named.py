@@ -1,11 +1,11 @@
-"""Selection functions: a trial's probability of publication, given its result.
+"""The selection functions that have names.
 
 To add one, add an entry to `SELECTION_FUNCTIONS`. Everything else reads it from there.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,6 @@ from scipy.special import logit, ndtr, ndtri
 from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.errors import InputError
-from ipwmeta.studies import DIRECTIONS
 
 #: The largest weight 1/π that is ever formed. Sums of squares of such weights are still finite.
 MAX_WEIGHT = 1e60
@@ -77,7 +76,11 @@ class TwoParameter:
         return np.array([derivative, derivative * t])
 
 
-SelectionFunction = OneParameter | TwoParameter
+class _HasParameters(Protocol):
+    parameters: ClassVar[tuple[str, ...]]
+
+    @property
+    def name(self) -> str: ...
 
 
 def _probit_odds(index: Array) -> tuple[Array, Array]:
@@ -95,7 +98,7 @@ def _logit_odds(index: Array) -> tuple[Array, Array]:
     return odds, -odds
 
 
-SELECTION_FUNCTIONS: dict[str, SelectionFunction] = {
+SELECTION_FUNCTIONS: dict[str, OneParameter | TwoParameter] = {
     function.name: function
     for function in (
         OneParameter("1-logit", "logistic", 0.5, lambda p, se: p),
@@ -110,79 +113,22 @@ SELECTION_FUNCTIONS: dict[str, SelectionFunction] = {
 }
 
 
-def selection_function(name: str) -> SelectionFunction:
-    """Look up a selection function by name."""
-    return SELECTION_FUNCTIONS[_checks.choice(name, SELECTION_FUNCTIONS, "selection function")]
-
-
 def one_parameter_functions() -> dict[str, OneParameter]:
     """Return the selection functions that have one parameter, by name."""
     return {name: found for name, found in SELECTION_FUNCTIONS.items() if isinstance(found, OneParameter)}
 
 
-def has_slope(name: str) -> bool:
-    """Say whether a selection function has two parameters, an intercept and a slope."""
-    return isinstance(selection_function(name), TwoParameter)
-
-
-def two_parameter_function(name: str) -> TwoParameter:
+def two_parameter_function(name: object) -> TwoParameter:
     """Look up a selection function that has an intercept and a slope."""
     valid = {key: value for key, value in SELECTION_FUNCTIONS.items() if isinstance(value, TwoParameter)}
     return valid[_checks.choice(name, valid, "two-parameter selection function")]
 
 
-def check_beta(function: SelectionFunction, beta: ArrayLike) -> Array:
+def check_beta(function: _HasParameters, beta: ArrayLike) -> Array:
     """Return `beta` as a read-only array that suits `function`."""
-    one = isinstance(function, OneParameter)
+    one = len(function.parameters) == 1
     values = _checks.vector_or_empty(beta)
     if len(values) != len(function.parameters) or not np.isfinite(values).all() or (one and values[0] < 0):
         expected = "one finite number, 0 or more" if one else "two finite numbers, (intercept, slope)"
         raise InputError(f"For {function.name}, beta must be {expected}, not {beta!r}.")
     return values
-
-
-def publication_probability(
-    selection: str, beta: ArrayLike, t: ArrayLike, *, direction: str, se: ArrayLike = 1.0
-) -> Array:
-    """Compute the probability π that a trial is published.
-
-    With p the one-sided p-value in the favoured direction and σ the standard error:
-
-    ============== =============================
-    "1-logit"      2 / (1 + exp(βp))
-    "1-halfnorm"   exp(−βp²)
-    "1-negexp"     exp(−βp)
-    "2-probit"     Φ(β₀ + β₁t)
-    "2-logit"      1 / (1 + exp(−β₀ − β₁t))
-    ============== =============================
-
-    The modified forms "1-mlogit", "1-mhalfnorm" and "1-mnegexp" have βσ in place of β.
-
-    Parameters
-    ----------
-    selection : str
-        The name of the selection function.
-    beta : float or pair of floats
-        Its parameters.
-    t : array_like
-        Effects over their standard errors.
-    direction : {"positive", "negative"}
-        The results that journals favour. In the two-parameter functions the sign of β₁ says that.
-    se : array_like
-        Standard errors, which only the modified forms use.
-
-    Examples
-    --------
-    >>> import ipwmeta as im
-    >>> im.publication_probability("1-logit", 2, [-2, 0, 2], direction="negative").round(2)
-    array([0.98, 0.54, 0.25])
-    """
-    function = selection_function(selection)
-    sign = DIRECTIONS[_checks.choice(direction, DIRECTIONS, "direction")]
-    try:
-        t, se = np.broadcast_arrays(np.asarray(t, dtype=float), np.asarray(se, dtype=float))
-    except (TypeError, ValueError):
-        raise InputError("t and se must be numbers, or arrays of numbers with matching shapes.") from None
-    if not (np.isfinite(t).all() and np.isfinite(se).all() and (se > 0).all()):
-        raise InputError("Every t must be finite, and every se finite and above 0.")
-    return 1 / (1 + function.odds_against(check_beta(function, beta), t, se, sign))
