@@ -12,8 +12,16 @@ from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError, quiet
 from ipwmeta.errors.encoding import legible_frame
 from ipwmeta.methods import METHODS, Estimator, method_name, usual_methods
-from ipwmeta.results import Fit, Interval, format_number
-from ipwmeta.selection import SELECTION_FUNCTIONS, has_slope, selection_function
+from ipwmeta.results import EXTENSION, Fit, Interval, format_number
+from ipwmeta.selection import (
+    SELECTION_FUNCTIONS,
+    Selection,
+    SelectionCurve,
+    as_argument,
+    has_slope,
+    selection_function,
+    told_apart,
+)
 from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.estimator import ipw
@@ -34,7 +42,7 @@ def compare(
     studies: Studies,
     *,
     methods: Iterable[str] | None = None,
-    selections: Iterable[str] | None = None,
+    selections: Iterable[Selection] | Selection | None = None,
     solvers: Iterable[str] | None = None,
     intervals: Iterable[str] | None = None,
     p: float | None = None,
@@ -58,8 +66,9 @@ def compare(
         unpublished results are known. On request also "REML", "Hartung-Knapp" (REML with that interval),
         "PET-PEESE", "Step model", "Registry Copas", "Bias bound" and "Model average". Case and
         punctuation do not matter, and a function's name, such as "trim_and_fill", serves too.
-    selections : iterable of str, optional
-        The selection functions of IPW and Preston; the paper's four by default.
+    selections : iterable of str or SelectionCurve, optional
+        The selection functions of IPW and Preston; the paper's four by default. Only IPW takes a curve,
+        and the table lists it by its name.
     solvers, intervals : iterable of str, optional
         IPW's two-parameter solvers and interval methods; by default all that apply. The robust
         interval does not depend on the solver, so it is listed once. The table stores "sandwich"
@@ -93,7 +102,7 @@ def compare(
 def comparison_rows(
     studies: Studies,
     methods: Iterable[str] | None,
-    selections: Iterable[str] | None = None,
+    selections: Iterable[Selection] | Selection | None = None,
     solvers: Iterable[str] | None = None,
     intervals: Iterable[str] | None = None,
     p: float | None = None,
@@ -104,7 +113,8 @@ def comparison_rows(
     """Return the rows of `compare`."""
     require_studies(studies, "compare", 2)
     names = _chosen(methods, usual_methods(studies), METHODS, "method", method_name)
-    functions = _chosen(selections, PAPER_SELECTIONS, SELECTION_FUNCTIONS, "selection function")
+    functions = _functions(PAPER_SELECTIONS if selections is None else selections)
+    labels = told_apart(functions)
     solvers = _chosen(solvers, SOLVERS, SOLVERS, "solver")
     known = sorted(INTERVAL_METHODS)
     intervals = _chosen(intervals, known, known, "interval method", check_interval)
@@ -116,7 +126,7 @@ def comparison_rows(
     with quiet():
         for method in (method for name, method in METHODS.items() if name in names):
             for selection in _assumed(method, functions):
-                key = {"method": method.name, "selection": selection, "solver": ""}
+                key = {"method": method.name, "selection": labels.get(selection, selection), "solver": ""}
                 if method.interval:
                     rows.append(key | _comparator_row(method, studies, level, selection=selection, p=p))
                     continue
@@ -142,6 +152,14 @@ def _chosen(
     return list(dict.fromkeys(_checks.choice(spell(name), valid, what) for name in names))
 
 
+def _functions(given: Iterable[Selection] | Selection) -> list[Selection]:
+    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not listed:
+        names = ", ".join(map(repr, SELECTION_FUNCTIONS))
+        raise InputError(f"Choose at least one selection function from {names}.")
+    return list(dict.fromkeys(as_argument(selection_function(selection)) for selection in listed))
+
+
 def _row(fit: Fit, interval: str, limits: dict[str, Interval], level: float, remark: str = "") -> Row:
     doubts = fit.interval_flags(interval, level=level)
     flags = (*fit.flags, *doubts)
@@ -158,13 +176,12 @@ def _row(fit: Fit, interval: str, limits: dict[str, Interval], level: float, rem
     return dict(zip(_NUMBERS, numbers, strict=True)) | words
 
 
-def _assumed(method: Estimator, functions: list[str]) -> list[str]:
+def _assumed(method: Estimator, functions: list[Selection]) -> list[Selection]:
     """List the selection function of each of a method's rows."""
-    own = list(method.selections())
     if "selection" not in method.options:
-        return own or [""]
+        return [*method.selections()] or [""]
     # With no function of its own kind on the list, the method's row explains that.
-    return [name for name in functions if name in own] or functions[:1]
+    return [name for name in functions if method.can_assume(name)] or functions[:1]
 
 
 def _comparator_row(method: Estimator, studies: Studies, level: float, **settings: object) -> Row:
@@ -177,16 +194,17 @@ def _comparator_row(method: Estimator, studies: Studies, level: float, **setting
 
 
 def _ipw_rows(
-    studies: Studies, selection: str, solver: str, intervals: list[str], options: dict[str, Any]
+    studies: Studies, selection: Selection, solver: str, intervals: list[str], options: dict[str, Any]
 ) -> Iterator[Row]:
     suitable = selection_function(selection).intervals
+    remark = f"A curve of your own is {EXTENSION}." * isinstance(selection, SelectionCurve)
     try:
         fit = ipw(studies, selection, solver=solver or "exact")
         for interval in [name for name in intervals if name in suitable] or intervals:
             limits = fit.confidence_intervals(method=interval, **options)
             if interval == "jackknife":
                 del limits["tau2"]  # It covers far too seldom to stand in a table of results.
-            yield _row(fit, interval, limits, options["level"])
+            yield _row(fit, interval, limits, options["level"], remark)
     except InputError as error:
         yield {"interval": "", "status": NOT_RUN, "note": str(error)}
 

@@ -13,7 +13,7 @@ from ipwmeta import _checks, _lazy
 from ipwmeta.random_effects import dersimonian_laird
 from ipwmeta.restricted_likelihood import reml
 from ipwmeta.results import format_interval, format_number
-from ipwmeta.selection import SELECTION_FUNCTIONS, one_parameter_functions
+from ipwmeta.selection import SELECTION_FUNCTIONS, Selection, SelectionCurve, one_parameter_functions
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.estimator import ipw
 
@@ -32,6 +32,8 @@ class Estimator:
         Which of "selection", "solver" and "p" the function takes.
     selections : callable
         Lists the selection functions that it can assume, its default first.
+    takes_curves : bool
+        Whether it can also assume a `SelectionCurve`.
     interval : str
         The name of its interval. IPW has none here, because the user chooses among several.
     parameters : tuple of str
@@ -63,6 +65,7 @@ class Estimator:
     reference: str = ""
     key: str = ""
     family: str = "Other"
+    takes_curves: bool = False
 
     def __post_init__(self) -> None:
         vars(self).update(key=self.key or re.sub(r"\W+", "_", self.name.lower()))
@@ -70,6 +73,10 @@ class Estimator:
     def applies_to(self, studies: Studies) -> bool:
         """Say whether these studies hold what the method reads."""
         return studies.has_hidden_results or not self.needs_hidden_results
+
+    def can_assume(self, selection: Selection) -> bool:
+        """Say whether it can work with this selection function."""
+        return self.takes_curves if isinstance(selection, SelectionCurve) else selection in self.selections()
 
     def fit(self, studies: Studies, **settings: object) -> Any:
         """Fit `studies` with those of the `settings` that are given and that the method takes."""
@@ -236,6 +243,7 @@ METHODS: dict[str, Estimator] = {
             family=_WITH_REGISTRY,
             options=("selection", "solver"),
             selections=SELECTION_FUNCTIONS.keys,
+            takes_curves=True,
             interval="",
             usual=True,
             reference="Huang A, Morikawa K, Friede T, Hattori S (2023). Adjusting for publication bias in "

@@ -10,8 +10,9 @@ from ipwmeta.comparators.information import standard_errors
 from ipwmeta.comparators.newton import Derivatives, Peak, maximise_from_each
 from ipwmeta.comparators.normal import Standardised
 from ipwmeta.comparators.preston_likelihood import PrestonLikelihood
+from ipwmeta.errors import InputError
 from ipwmeta.results import Fit, Inference, format_number, wald
-from ipwmeta.selection import one_parameter_functions
+from ipwmeta.selection import SelectionCurve, one_parameter_functions
 from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 
@@ -102,6 +103,8 @@ def preston(studies: Studies, selection: str = "1-logit") -> PrestonFit:
     """
     require_studies(studies, "Preston's method", 3)
     functions = one_parameter_functions()
+    if isinstance(selection, SelectionCurve):
+        raise InputError("Preston's model takes only a named one-parameter function. Use ipw for a curve.")
     function = functions[_checks.choice(selection, functions, "one-parameter selection function")]
     trials = Standardised.of(studies)
     likelihood = PrestonLikelihood(trials, function)

@@ -9,7 +9,7 @@ from ipwmeta.plots.pooling import cochran_q, pooling_shares
 from ipwmeta.plots.resampling import bootstrap_distribution, jackknife_estimates
 from ipwmeta.plots.ridges import objective_surface, ridge
 from ipwmeta.plots.scoreboards import scoreboard
-from ipwmeta.plots.sensitivities import sensitivity
+from ipwmeta.plots.sensitivities import selection_range, sensitivity
 from ipwmeta.plots.style import METHOD_INKS
 from ipwmeta.plots.toolkit import chance_by_size, pet_peese_lines, step_histogram
 from ipwmeta.plots.weighting import estimating_equation, weights
@@ -38,6 +38,7 @@ __all__ = [
     "running_coverage",
     "scoreboard",
     "selection_curves",
+    "selection_range",
     "sensitivity",
     "step_histogram",
     "weights",

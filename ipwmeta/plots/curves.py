@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import cycle
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from ipwmeta import _checks
+from ipwmeta._checks import Array
 from ipwmeta._lazy import Axes
 from ipwmeta.errors import InputError
 from ipwmeta.plots import axes, style, tips
@@ -17,12 +20,16 @@ from ipwmeta.plots.axes import Limits
 from ipwmeta.plots.pen import Pen
 from ipwmeta.plots.style import Ink
 from ipwmeta.results import Fit
-from ipwmeta.selection import publication_probability
+from ipwmeta.selection import Selection, SelectionCurve, publication_probability
 from ipwmeta.studies import DIRECTIONS, Studies
+
+_MOST_BENDS = 40
+
+Model = Fit | SelectionCurve | tuple[Selection, ArrayLike]
 
 
 def selection_curves(
-    models: Fit | tuple[str, ArrayLike] | Sequence[Fit | tuple[str, ArrayLike]],
+    models: Model | Sequence[Model],
     *,
     studies: Studies | None = None,
     direction: str | None = None,
@@ -33,8 +40,8 @@ def selection_curves(
 
     Parameters
     ----------
-    models : fit, (name, beta), or a list of these
-        IPW or Preston fits, or selection functions with their parameters.
+    models : fit, (name, beta), SelectionCurve, or a list of these
+        IPW or Preston fits, or selection functions with their parameters. A curve alone is shown as drawn.
     studies : Studies, optional
         Trials to mark: on the curve if there is one, else along the axis. By default those of the fits.
     direction : {"positive", "negative"}, optional
@@ -59,9 +66,10 @@ def selection_curves(
     curves = [_curve(model, se) for model in listed]
     pen = axes.start(ax, (6.0, 4.3))
     frame(pen, t_limits(studies), direction)
-    for i, (selection, beta, ink, label) in enumerate(curves):
-        taken = ink is None or [curve[2] for curve in curves].count(ink) > 1
-        ink = style.CURVE_INKS[i % len(style.CURVE_INKS)] if taken else ink
+    own = [curve[2] for curve in curves]
+    spare = cycle(ink for ink in style.CURVE_INKS if own.count(ink) != 1)
+    for selection, beta, ink, label in curves:
+        ink = next(spare) if ink is None or own.count(ink) > 1 else ink
         draw_curve(pen, selection, beta, direction, se, ink, label)
     if studies and len(curves) == 1:
         draw_trials(pen, studies.replace(direction=direction), *curves[0][:2])
@@ -75,7 +83,7 @@ def typical_se(studies: Studies) -> float:
     return float(np.median(studies.se))
 
 
-def depends_on_se(selection: str, beta: ArrayLike) -> bool:
+def depends_on_se(selection: Selection, beta: ArrayLike) -> bool:
     """Say whether trials with the same t can differ in their probability of publication."""
     small, large = publication_probability(selection, beta, 0.0, direction="positive", se=[1e-3, 1.0])
     return bool(small != large)
@@ -109,15 +117,17 @@ def frame(pen: Pen, limits: Limits, direction: str, *, compact: bool = False) ->
 
 
 def draw_curve(
-    pen: Pen, selection: str, beta: ArrayLike, direction: str, se: float, ink: Ink, label: str = ""
+    pen: Pen, selection: Selection, beta: ArrayLike, direction: str, se: float, ink: Ink, label: str = ""
 ) -> None:
     """Draw one selection function across the whole axis."""
     left, right = pen.ax.get_xlim()
     t = np.union1d(np.linspace(left, right, 60), np.linspace(max(left, -4), min(right, 4), 120))
+    if isinstance(selection, SelectionCurve):
+        t = np.union1d(t, np.clip(DIRECTIONS[direction] * _bends(selection), left, right))
     pen.line(t, publication_probability(selection, beta, t, direction=direction, se=se), ink, label)
 
 
-def draw_trials(pen: Pen, studies: Studies, selection: str, beta: ArrayLike) -> None:
+def draw_trials(pen: Pen, studies: Studies, selection: Selection, beta: ArrayLike) -> None:
     """Mark each published trial at its own probability of publication."""
     chance = publication_probability(selection, beta, studies.t, direction=studies.direction, se=studies.se)
     pen.points(studies.t, chance, style.PUBLISHED.replace(size=6.5, alpha=1.0, layer=4.0), "Published trials")
@@ -137,19 +147,38 @@ def draw_rug(pen: Pen, studies: Studies) -> None:
     pen.tip(t, y, lambda: tips.with_t(studies, tips.pooled_shares(studies)), units="da")
 
 
+def _bends(curve: SelectionCurve) -> Array:
+    """Return t at a curve's points or, if it has many, at those around its steepest steps."""
+    steps = np.argsort(-np.abs(np.diff(curve.probability)), kind="stable")[:_MOST_BENDS]
+    t = curve.t[np.union1d(steps, steps + 1)]
+    return np.append(t, np.nextafter(t, np.inf))
+
+
 def _as_list(models: Any) -> list[Any]:
     is_list = isinstance(models, Sequence) and not isinstance(models, str) and len(models) > 0
-    return list(models) if is_list and not isinstance(models[0], str) else [models]
+    if not is_list or isinstance(models[0], str):
+        return [models]
+    # (curve, β) is one model, and (curve, curve) is two.
+    is_pair = (
+        isinstance(models[0], SelectionCurve)
+        and len(models) == 2
+        and isinstance(models[1], Real | np.ndarray)
+    )
+    return [models] if is_pair else list(models)
 
 
-def _curve(model: Any, se: float) -> tuple[str, Any, Any, str]:
+def _curve(model: Any, se: float) -> tuple[Selection, Any, Any, str]:
     """Return a model's selection function, β, ink (if it has one of its own) and label."""
+    if isinstance(model, SelectionCurve):
+        return model, 1.0, None, f"{model}, as drawn"
     if isinstance(model, Fit) and hasattr(model, "selection") and hasattr(model, "beta"):
         selection, beta, name = model.selection, model.beta, model.method
         ink = style.method_ink(model.estimator)
     elif isinstance(model, tuple | list) and len(model) == 2:
         selection, beta, ink, name = model[0], model[1], None, model[0]
     else:
-        raise InputError('Each model must be an IPW or Preston fit, or a pair such as ("1-logit", 2).')
+        raise InputError(
+            'Each model must be an IPW or Preston fit, a SelectionCurve, or a pair such as ("1-logit", 2).'
+        )
     at = f" at standard error {axes.short_number(se)}" if depends_on_se(selection, beta) else ""
     return selection, beta, ink, f"{name}, {beta_text(beta)}{at}"

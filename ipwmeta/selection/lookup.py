@@ -36,6 +36,14 @@ def has_slope(name: Selection) -> bool:
     return isinstance(selection_function(name), TwoParameter)
 
 
+def two_parameter_function(name: Selection) -> TwoParameter:
+    """Look up a selection function that has an intercept and a slope."""
+    if isinstance(name, SelectionCurve):
+        raise InputError("A SelectionCurve has no intercept and slope. Name a two-parameter function.")
+    valid = {key: value for key, value in SELECTION_FUNCTIONS.items() if isinstance(value, TwoParameter)}
+    return valid[_checks.choice(name, valid, "two-parameter selection function")]
+
+
 def told_apart(selections: Iterable[Selection | None]) -> dict[Selection | None, str]:
     """Name each of `selections` for one table. Different curves that share a name are numbered from 2."""
     names: dict[Selection | None, str] = {}

@@ -118,12 +118,6 @@ def one_parameter_functions() -> dict[str, OneParameter]:
     return {name: found for name, found in SELECTION_FUNCTIONS.items() if isinstance(found, OneParameter)}
 
 
-def two_parameter_function(name: object) -> TwoParameter:
-    """Look up a selection function that has an intercept and a slope."""
-    valid = {key: value for key, value in SELECTION_FUNCTIONS.items() if isinstance(value, TwoParameter)}
-    return valid[_checks.choice(name, valid, "two-parameter selection function")]
-
-
 def check_beta(function: _HasParameters, beta: ArrayLike) -> Array:
     """Return `beta` as a read-only array that suits `function`."""
     one = len(function.parameters) == 1

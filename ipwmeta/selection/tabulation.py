@@ -44,8 +44,8 @@ def _evaluate(function: Callable[[Any], Any], t: Array) -> Array:
     if (bad := ~((chance >= 0) & (chance <= 1))).any():
         nearest = np.flatnonzero(bad)[np.abs(t[bad]).argmin()]
         raise InputError(
-            f"The function gives {chance[nearest]:g} at t = {t[nearest]:g}. Make it give a chance from 0 to 1, "
-            "or narrow limits= to where it does."
+            f"The function gives {chance[nearest]:g} at t = {t[nearest]:g}. Make it give a chance from "
+            "0 to 1, or narrow limits= to where it does."
         )
     return chance
 

@@ -10,7 +10,7 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array, Seed
 from ipwmeta.errors import InputError
 from ipwmeta.results import Interval, interval_title
-from ipwmeta.selection import OneParameter, has_slope
+from ipwmeta.selection import Selection, TwoParameter, has_slope
 from ipwmeta.sensitivity.result import Sensitivity, band_name, doubts, first_to_reach_null, margin, quiet_fit
 from ipwmeta.sensitivity.steeper import RESAMPLED, resampled_curve
 from ipwmeta.studies import Studies, require_studies
@@ -23,7 +23,7 @@ from ipwmeta.weighting.profile import along_ridge, ridge_profile
 _KNOWN_GRIDS, _RESAMPLED_GRIDS = (101, 33, 3), (31, 9, 2)
 
 
-def allowed_beta(studies: Studies, selection: str = "1-logit", *, level: float = 0.95) -> Interval:
+def allowed_beta(studies: Studies, selection: Selection = "1-logit", *, level: float = 0.95) -> Interval:
     """Return the values of β, or of the slope β₁, that the registry allows.
 
     For one parameter this is the sandwich interval, cut off at 0. For two it is the slope range
@@ -33,12 +33,12 @@ def allowed_beta(studies: Studies, selection: str = "1-logit", *, level: float =
     if not studies.n_unpublished:
         return Interval(0.0, 0.0)
     if "beta1" in fit.parameters:
-        return ridge_profile(studies, selection, level=level).slope_range
+        return ridge_profile(studies, str(selection), level=level).slope_range
     low, high = fit.confidence_interval("beta", method="sandwich", level=level)
     return Interval(max(low, 0.0), high)
 
 
-def beta_range(studies: Studies, selection: str = "1-logit") -> Interval:
+def beta_range(studies: Studies, selection: Selection = "1-logit") -> Interval:
     """Return a range of β, or of the slope β₁, that is worth exploring for these data.
 
     It runs from no selection to a round number well beyond what the registry allows.
@@ -58,7 +58,7 @@ def beta_range(studies: Studies, selection: str = "1-logit") -> Interval:
 
 def beta_sensitivity(
     studies: Studies,
-    selection: str = "1-logit",
+    selection: Selection = "1-logit",
     *,
     values: ArrayLike | None = None,
     level: float = 0.95,
@@ -75,8 +75,8 @@ def beta_sensitivity(
     ----------
     studies : Studies
         At least three published trials; for two parameters, an unpublished one too.
-    selection : str
-        The selection function.
+    selection : str or SelectionCurve
+        The selection function. A curve keeps its shape, and β multiplies its odds against publication.
     values : array_like, optional
         The values of β, or of the slope, all of one sign; by default a grid over `beta_range`.
     level : float
@@ -99,7 +99,7 @@ def beta_sensitivity(
     """
     fit = quiet_fit(studies, selection)
     function, critical = fit.model.function, ndtri(0.5 + _checks.confidence_level(level) / 2)
-    one = isinstance(function, OneParameter)
+    one = not has_slope(selection)
     if not one and not studies.n_unpublished:
         raise InputError(
             f"With no unpublished trial, {selection} has no intercept. Use a one-parameter function."
@@ -119,7 +119,7 @@ def beta_sensitivity(
     def curve(betas: Array) -> Array:
         if kind:
             return resampled_curve(fit, betas, kind, *settings)
-        if isinstance(function, OneParameter):
+        if not isinstance(function, TwoParameter):
             parts = []
             for rows in chunks(len(betas), studies.n_published):
                 odds = function.odds_against(betas[None, rows, None], studies.t, studies.se, studies.sign)

@@ -1,8 +1,8 @@
 """The corners of the set of weights that rising selection curves can give.
 
-The set holds every w = 1/π that solves the registry equation, is at least 1, never rises with t, and is at most
-`ratio` times as large for one trial as for another. With τ² fixed, μ and the limits of its interval have their
-extremes at its corners. Each corner is a staircase with at most two steps.
+The set holds every w = 1/π that solves the registry equation, is at least 1, never rises with t, and is at
+most `ratio` times as large for one trial as for another. With τ² fixed, μ and the limits of its interval have
+their extremes at its corners. Each corner is a staircase with at most two steps.
 """
 
 from __future__ import annotations
@@ -48,8 +48,8 @@ class Corners(NamedTuple):
 class Ranking:
     """The published trials from the least favoured to the most, and the cuts that can part them.
 
-    Cut j comes after the j-th distinct t. `rank` is that j for each trial of `batch`, `below` is Σ√n up to each
-    cut, `t` is midway between the trials on its two sides, and `missing` is the unpublished trials' Σ√n.
+    Cut j comes after the j-th distinct t. `rank` is that j for each trial of `batch`, `below` is Σ√n up to
+    each cut, `t` is midway between the trials on its two sides, and `missing` is the unpublished trials' Σ√n.
     """
 
     batch: Batch
@@ -73,7 +73,7 @@ class Ranking:
 
     @property
     def steepest(self) -> float:
-        """The greatest ratio that the registry allows: the least favoured trial takes all the extra weight."""
+        """The greatest ratio that the registry allows: the least favoured trial takes all extra weight."""
         return float(1 + self.missing / self.below[0]) if len(self.below) > 1 else 1.0
 
     def corners(self, ratio: float, *, thin: bool = True) -> Corners:

@@ -9,7 +9,7 @@ from ipwmeta import _checks, status
 from ipwmeta._checks import Array, Seed
 from ipwmeta.errors import quiet
 from ipwmeta.results import interval_title
-from ipwmeta.selection import selection_function
+from ipwmeta.selection import Selection, selection_function
 from ipwmeta.sensitivity.result import Sensitivity, doubts, first_to_reach_null, margin, quiet_fit
 from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
@@ -35,7 +35,7 @@ def with_missed_trials(studies: Studies, count: int, *, size: float | None = Non
 
 def missed_trials_sensitivity(
     studies: Studies,
-    selection: str = "1-logit",
+    selection: Selection = "1-logit",
     *,
     max_missed: int | None = None,
     size: float | None = None,
@@ -50,7 +50,7 @@ def missed_trials_sensitivity(
     ----------
     studies : Studies
         At least three published trials, with their sizes.
-    selection : str
+    selection : str or SelectionCurve
         The selection function.
     max_missed : int, optional
         The most trials to add; by default the number published, and at least 10.

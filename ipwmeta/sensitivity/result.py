@@ -10,6 +10,7 @@ from ipwmeta._checks import Array
 from ipwmeta._lazy import pd
 from ipwmeta.errors import quiet
 from ipwmeta.results import Interval, Summary, format_interval, interval_title
+from ipwmeta.selection import Selection
 from ipwmeta.status import Status
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.estimator import ipw
@@ -45,7 +46,7 @@ class Sensitivity(Summary):
     """
 
     studies: Studies
-    selection: str
+    selection: Selection
     parameter: str
     level: float
     values: Array
@@ -89,7 +90,7 @@ def band_name(method: str | None) -> str:
     return reader_name(method) if method else "known-β"
 
 
-def quiet_fit(studies: Studies, selection: str) -> IPWFit:
+def quiet_fit(studies: Studies, selection: Selection) -> IPWFit:
     """Fit IPW without warnings: a curve passes through doubtful fits on purpose."""
     with quiet():
         return ipw(studies, selection)

@@ -1,4 +1,4 @@
-"""The range of IPW over every rising selection curve. It is an extension in ipwmeta, and no part of the paper."""
+"""The range of IPW over every rising selection curve: our extension, and no part of the paper."""
 
 from __future__ import annotations
 
@@ -99,7 +99,7 @@ class SelectionRange(Summary):
     _tipping: dict[float, float] = field(default_factory=dict, init=False)
 
     def confidence_interval(self, level: float = 0.95) -> Interval:
-        """Return the least μ − z·se and the greatest μ + z·se, where each curve's weights are taken as known."""
+        """Return the least μ − z·se and the greatest μ + z·se, taking each curve's weights as known."""
         return _limits(self._corners, _critical(level))
 
     @property
@@ -223,7 +223,7 @@ def selection_range(studies: Studies, *, ratio: float = math.inf) -> SelectionRa
     -----
     The range only reweights the published results, so it cannot imagine one worse than the worst of them:
     read `tipping_effect` beside it. With no limit, one trial can take all the missing weight, so the interval
-    does not shrink as trials are added. Each extreme curve has its own τ², so the bound is close but not exact.
+    does not shrink as trials are added. Each extreme curve has its own τ², so the bound is not quite exact.
 
     Examples
     --------
@@ -254,8 +254,8 @@ def check_ratio(ratio: object) -> float:
     """Return a limit on the selection ratio as a float of at least 1, which may be infinite."""
     if isinstance(ratio, bool) or not isinstance(ratio, Real) or not float(ratio) >= 1:
         raise InputError(
-            f"ratio must be a number of at least 1, such as 4, or math.inf for no limit, not {ratio!r}. It says "
-            "how many times as likely to be published the most favourable result was as the least."
+            f"ratio must be a number of at least 1, such as 4, or math.inf for no limit, not {ratio!r}. "
+            "It says how many times as likely to be published the most favourable result was as the least."
         )
     return float(ratio)
 

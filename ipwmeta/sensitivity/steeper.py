@@ -9,7 +9,7 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.pooling import pool
 from ipwmeta.results import Inference
-from ipwmeta.selection import MAX_WEIGHT, TwoParameter
+from ipwmeta.selection import MAX_WEIGHT, SelectionCurve, TwoParameter
 from ipwmeta.weighting import resampling
 from ipwmeta.weighting.batch import Batch
 from ipwmeta.weighting.fit import IPWFit
@@ -57,6 +57,10 @@ def _odds(fit: IPWFit, batch: Batch, betas: Array) -> Iterator[Array]:
         for beta in betas:
             slope = np.clip(solution.beta[:, 1] + beta - fit.beta[1], min(low, beta), max(high, beta))
             yield ridge.odds(ridge.at(batch.sign * slope))
+        return
+    if isinstance(function, SelectionCurve):
+        for beta in betas:
+            yield np.minimum(solution.odds * (beta / fit.beta[0]), MAX_WEIGHT)
         return
     # The exponents are read from the odds, which stay accurate when p underflows.
     exponent = np.log1p(solution.odds / function.share)

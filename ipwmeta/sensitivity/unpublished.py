@@ -1,4 +1,4 @@
-"""What the unpublished trials would have had to show. It is an extension in ipwmeta, and no part of the paper."""
+"""What the unpublished trials would have had to show: our extension, and no part of the paper."""
 
 import math
 from dataclasses import dataclass
@@ -12,13 +12,13 @@ from ipwmeta.studies import Studies, require_studies
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TippingEffect(Summary):
-    """The result of `tipping_effect`. Effects are on the analysis scale, and infinite if no trial is unpublished.
+    """The result of `tipping_effect`. Effects are on the analysis scale, and infinite with none unpublished.
 
     Attributes
     ----------
     interval : float
-        The effect in every unpublished trial that puts the pooled interval's limit at no effect. It is the limit
-        that, for the published trials, lies towards no effect or beyond it.
+        The effect in every unpublished trial that puts the pooled interval's limit at no effect. It is the
+        limit that, for the published trials, lies towards no effect or beyond it.
     estimate : float
         The effect that puts the pooled estimate there.
     share : float
@@ -55,7 +55,7 @@ class TippingEffect(Summary):
 
 
 def tipping_effect(studies: Studies, *, level: float = 0.95) -> TippingEffect:
-    """Find the effect that the unpublished trials would all have had to show to overturn the published result.
+    """Find the effect that the unpublished trials would all have had to show to overturn the result.
 
     This is an extension in ipwmeta, and no part of Huang et al. (2023). It assumes no selection function.
     An unpublished trial of size n gets the variance c/n, where c is the geometric mean of σ²n over the

@@ -11,7 +11,6 @@ import os
 import warnings
 import zipfile
 import zlib
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +18,7 @@ import numpy as np
 from ipwmeta._files import write_atomically
 from ipwmeta.errors import InputError
 from ipwmeta.simulation.replicates import Block, Records
-from ipwmeta.simulation.scenario import identity
+from ipwmeta.simulation.scenario import identity, stored_fields
 
 FORMAT = 1
 
@@ -61,4 +60,5 @@ class Checkpoint:
 
 def _describe(block: Block) -> str:
     replicates = [block.replicates.start, block.replicates.stop]
-    return json.dumps(asdict(block) | {"scenario": identity(block.scenario), "replicates": replicates})
+    parts = {"scenario": identity(block.scenario), "method": stored_fields(block.method)}
+    return json.dumps(stored_fields(block) | parts | {"replicates": replicates})

@@ -48,7 +48,7 @@ def strong_scenarios() -> list[Scenario]:
 def table_name(scenario: Scenario, parameter: str) -> str:
     """Name the paper's table that holds a cell; or "random", "weak" or "strong"; or else "" for none."""
     if scenario in paper_scenarios():
-        return _TABLES[scenario.selection][parameter == "tau2"]
+        return _TABLES[str(scenario.selection)][parameter == "tau2"]
     if scenario in extra_scenarios():
         return next(name for name, beta in EXTRA_BETA.items() if beta == scenario.beta)
     return "strong" if scenario in strong_scenarios() else ""

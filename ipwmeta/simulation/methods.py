@@ -7,7 +7,7 @@ from ipwmeta._checks import Seed
 from ipwmeta.errors import InputError
 from ipwmeta.methods import METHODS, method_name
 from ipwmeta.results import Fit, Interval
-from ipwmeta.selection import has_slope, selection_function
+from ipwmeta.selection import Selection, SelectionCurve, has_slope, selection_function
 from ipwmeta.simulation.rules import RULES
 from ipwmeta.simulation.scenario import Scenario
 from ipwmeta.studies import Studies
@@ -26,8 +26,9 @@ class Method:
     ----------
     name : str
         Any method of `~ipwmeta.compare`. Copas's method uses each data set's own publication rate.
-    selection : str, optional
+    selection : str or SelectionCurve, optional
         The selection function that IPW or Preston assumes, right or wrong; "1-logit" by default.
+        Only IPW takes a curve.
     solver : {"exact", "paper"}, optional
         For IPW with two parameters; "exact" by default.
     intervals : tuple of str, optional
@@ -36,7 +37,7 @@ class Method:
     """
 
     name: str
-    selection: str | None = None
+    selection: Selection | None = None
     solver: str | None = None
     intervals: tuple[str, ...] = ()
 
@@ -46,7 +47,11 @@ class Method:
         if name != "IPW" and (self.solver or intervals):
             raise InputError(f"Only IPW takes a solver or intervals; {name} does not.")
         valid = list(METHODS[name].selections()) or [""]
-        selection = _checks.choice(self.selection or valid[0], valid, f"selection function for {name}")
+        selection = self.selection or valid[0]
+        if not isinstance(selection, SelectionCurve):
+            selection = _checks.choice(selection, valid, f"selection function for {name}")
+        elif not METHODS[name].can_assume(selection):
+            raise InputError(f"Only IPW takes a SelectionCurve; {name} does not.")
         solver = None
         if name == "IPW":
             chosen = _checks.choice(self.solver or "exact", SOLVERS, "solver")
@@ -91,13 +96,14 @@ def default_methods(scenario: Scenario, *, paper_only: bool = False) -> list[Met
     A rule that IPW cannot assume, such as "step", gets the one-parameter methods.
     """
     paper = ("asymptotic", "bootstrap")
-    true = "1-logit" if scenario.selection in RULES else scenario.selection
+    true: Selection = "1-logit" if scenario.selection in RULES else scenario.selection
     one, own = not has_slope(true), selection_function(true).own_interval
     assumed = dict.fromkeys([*(("1-logit", "1-mlogit") if one else ("2-probit", "2-logit")), true])
 
     if one:
         intervals = paper if paper_only else (*paper, own)
         weighted = [Method("IPW", name, intervals=intervals) for name in assumed]
-        return [Method("DL"), *(Method("Preston", name) for name in assumed), *weighted]
+        preston = [Method("Preston", name) for name in assumed if METHODS["Preston"].can_assume(name)]
+        return [Method("DL"), *preston, *weighted]
     exact = [] if paper_only else [Method("IPW", name, "exact", ("bootstrap", own)) for name in assumed]
     return [Method("DL"), Method("Copas"), *(Method("IPW", name, "paper", paper) for name in assumed), *exact]

@@ -10,7 +10,13 @@ from scipy.special import ndtr
 from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.errors import InputError
-from ipwmeta.selection import SELECTION_FUNCTIONS, check_beta, publication_probability
+from ipwmeta.selection import (
+    SELECTION_FUNCTIONS,
+    Selection,
+    check_beta,
+    publication_probability,
+    selection_function,
+)
 from ipwmeta.studies import DIRECTIONS
 
 _SIGNIFICANT = 1.96
@@ -50,8 +56,10 @@ def rule_names() -> list[str]:
     return [*SELECTION_FUNCTIONS, *RULES]
 
 
-def check_rule(name: str, beta: ArrayLike) -> Array:
+def check_rule(name: Selection, beta: ArrayLike) -> Array:
     """Return `beta` as an array that suits the selection function or rule with this name."""
+    if callable(name):
+        return check_beta(selection_function(name), beta)
     if _checks.choice(name, rule_names(), "selection function") not in RULES:
         return check_beta(SELECTION_FUNCTIONS[name], beta)
     rule, values = RULES[name], _checks.vector_or_empty(beta)
@@ -64,8 +72,10 @@ def check_rule(name: str, beta: ArrayLike) -> Array:
     return values
 
 
-def chance_of_publication(name: str, beta: ArrayLike, t: Array, se: Array, n: Array, direction: str) -> Array:
+def chance_of_publication(
+    name: Selection, beta: ArrayLike, t: Array, se: Array, n: Array, direction: str
+) -> Array:
     """Return each trial's chance of publication under a selection function or rule."""
-    if name in RULES:
+    if isinstance(name, str) and name in RULES:
         return RULES[name].chance(check_rule(name, beta), t, n, DIRECTIONS[direction])
     return publication_probability(name, beta, t, direction=direction, se=se)

@@ -14,6 +14,7 @@ from ipwmeta import _checks
 from ipwmeta._checks import Seed
 from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
+from ipwmeta.selection import told_apart
 from ipwmeta.simulation.checkpoint import Checkpoint
 from ipwmeta.simulation.design import table_name
 from ipwmeta.simulation.methods import Method, default_methods
@@ -108,7 +109,11 @@ def run_study(
     n_resamples = _checks.count(n_resamples, "n_resamples", 2)
     seed = study_seed(rng, checkpoint)
     tables = run_pairs(counts, _table, seed, n_resamples, executor, checkpoint, progress)
-    table = pd.concat([tables[pair] for pair in pairs]).assign(n_resamples=n_resamples, seed=seed)
+    names = told_apart(part.selection for pair in pairs for part in pair)
+    named = [
+        tables[s, m].assign(true_selection=names[s.selection], selection=names[m.selection]) for s, m in pairs
+    ]
+    table = pd.concat(named).assign(n_resamples=n_resamples, seed=seed)
     return table.sort_values("parameter", kind="stable", ignore_index=True)
 
 
@@ -191,13 +196,13 @@ def _table(scenario: Scenario, method: Method, records: Records) -> pd.DataFrame
     keys = {
         "table": [table_name(scenario, parameter) for parameter in summary["parameter"]],
         "parameter": summary.pop("parameter"),
-        "true_selection": scenario.selection,
+        "true_selection": str(scenario.selection),
         "true_beta": ", ".join(f"{value:g}" for value in np.ravel(scenario.beta)),
         "tau": scenario.tau,
         "n_studies": scenario.n_studies,
         "method": method.name,
         "interval": summary.pop("interval"),
-        "selection": method.selection or "",
+        "selection": str(method.selection or ""),
         "solver": method.solver or "",
     }
     return pd.concat([pd.DataFrame(keys), summary], axis=1)

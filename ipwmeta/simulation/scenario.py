@@ -1,6 +1,7 @@
 """The data generator of section 4.1 of Huang et al. (2023)."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 from scipy.special import bdtr, expit, log_ndtr, logit, ndtri
@@ -9,6 +10,7 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array, Seed
 from ipwmeta.effects import log_odds_ratio
 from ipwmeta.errors import InputError, TooFewTrialsError
+from ipwmeta.selection import Selection, SelectionCurve
 from ipwmeta.simulation.rules import chance_of_publication, check_rule
 from ipwmeta.studies import DIRECTIONS, Studies, split_trials
 
@@ -27,15 +29,16 @@ class Scenario:
         S, the number of trials, published or not.
     tau : float
         The standard deviation of the true log odds ratios.
-    selection : str
-        The true selection function; see `publication_probability`. Or one of these rules:
+    selection : str or SelectionCurve
+        The true selection function, by its name (see `publication_probability`) or as a curve of your own.
+        Or one of these rules:
 
         - "random": every trial has the chance `beta`;
         - "step": a trial with t beyond 1.96 in the favoured direction has the chance β₀, and others β₁;
         - "two-sided-step": the same, in either direction;
         - "size-probit": the chance is Φ(β₀ + β₁t + β₂(ln n − 5)).
     beta : float or tuple of floats
-        Its parameters.
+        Its parameters. A curve needs none: the default of 1 takes it as drawn.
     mu : float
         The mean of the true log odds ratios.
     direction : {"negative", "positive"}
@@ -60,8 +63,8 @@ class Scenario:
 
     n_studies: int
     tau: float
-    selection: str
-    beta: float | tuple[float, ...]
+    selection: Selection
+    beta: float | tuple[float, ...] = ()
     mu: float = -0.5
     direction: str = "negative"
     small_study_effect: float = 0.0
@@ -69,7 +72,10 @@ class Scenario:
     found: float = 1.0
 
     def __post_init__(self) -> None:
-        beta = check_rule(self.selection, self.beta).tolist()
+        as_drawn = (
+            isinstance(self.selection, SelectionCurve) and isinstance(self.beta, tuple) and not self.beta
+        )
+        beta = check_rule(self.selection, 1.0 if as_drawn else self.beta).tolist()
         _checks.choice(self.direction, DIRECTIONS, "direction")
         if self.skewed not in (False, True):
             raise InputError(f"skewed must be True or False, not {self.skewed!r}.")
@@ -85,10 +91,16 @@ class Scenario:
         )
 
 
+def stored_fields(instance: Any) -> dict[str, object]:
+    """Return a dataclass's fields as plain values. A curve counts by its points, whatever it is called."""
+    values = {field.name: getattr(instance, field.name) for field in fields(instance)}
+    return {name: v.fingerprint if isinstance(v, SelectionCurve) else v for name, v in values.items()}
+
+
 def identity(scenario: Scenario) -> dict[str, object]:
     """Return the fields that seeds and checkpoints are named by. A later field counts only if it is used."""
-    fields = asdict(scenario).items()
-    return {name: value for name, value in fields if (name, value) not in _LATER_FIELDS.items()}
+    stored = stored_fields(scenario).items()
+    return {name: value for name, value in stored if (name, value) not in _LATER_FIELDS.items()}
 
 
 def simulate(scenario: Scenario, rng: Seed = None) -> Studies:

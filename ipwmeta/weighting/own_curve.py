@@ -25,7 +25,7 @@ def require_stand_in(curve: SelectionCurve, studies: Studies) -> None:
     favoured = studies.sign * studies.t
     if studies.n_unpublished and not curve.drawn_odds(favoured).any():
         raise TooFewTrialsError(
-            "The curve gives every published trial a chance of 1, so none can stand in for an unpublished one. "
-            f"Lower it somewhere from t = {favoured.min():.3g} to {favoured.max():.3g}, in the favoured "
+            "The curve gives every published trial a chance of 1, so none can stand in for an unpublished "
+            f"one. Lower it somewhere from t = {favoured.min():.3g} to {favoured.max():.3g}, in the favoured "
             "direction. For no selection, make it level at any chance under 1."
         )
