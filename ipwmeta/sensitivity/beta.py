@@ -33,7 +33,7 @@ def allowed_beta(studies: Studies, selection: Selection = "1-logit", *, level: f
     if not studies.n_unpublished:
         return Interval(0.0, 0.0)
     if "beta1" in fit.parameters:
-        return ridge_profile(studies, str(selection), level=level).slope_range
+        return ridge_profile(studies, selection, level=level).slope_range
     low, high = fit.confidence_interval("beta", method="sandwich", level=level)
     return Interval(max(low, 0.0), high)
 

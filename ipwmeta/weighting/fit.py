@@ -274,7 +274,7 @@ class IPWFit(Fit):
             error = pool_with_error(Batch.of(self.studies), self.weights[None, :] - 1)[2][0]
             return {"mu": wald(self.mu, float(error))}
         ridge = cache(
-            partial(ridge_profile, self.studies, str(self.selection), slope_bounds=self.model.slope_bounds)
+            partial(ridge_profile, self.studies, self.selection, slope_bounds=self.model.slope_bounds)
         )
         return {
             "mu": inverted(lambda level: ridge(level=level).interval),

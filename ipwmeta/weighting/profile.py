@@ -14,7 +14,7 @@ from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.pooling import row_dot
 from ipwmeta.results import Interval, Summary, format_interval
-from ipwmeta.selection import TwoParameter, two_parameter_function
+from ipwmeta.selection import Selection, TwoParameter, two_parameter_function
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.batch import Batch, chunks
 from ipwmeta.weighting.exact import solve_exact
@@ -78,7 +78,7 @@ class RidgeProfile(Summary):
 
 def ridge_profile(
     studies: Studies,
-    selection: str = "2-probit",
+    selection: Selection = "2-probit",
     *,
     slopes: ArrayLike | None = None,
     slope_bounds: ArrayLike | None = None,
@@ -137,7 +137,7 @@ def ridge_profile(
         table = along_ridge(function, studies, wanted)
     return RidgeProfile(
         studies,
-        selection,
+        function.name,
         level,
         **dict(zip(_COLUMNS, table, strict=True)),
         allowed=table[3] ** 2 <= threshold,

@@ -109,7 +109,7 @@ class SimulationExplorer(ScenarioExplorer):
             return self._draw_plainly(scenario, studies, drawing)
         right, wrong = (im.ipw(studies, self._value(name), solver=solver) for name in ("selection", "wrong"))
         self.wrong_fit = wrong
-        kinds = [models.quick_interval(fit.selection) for fit in (right, wrong)]
+        kinds = [models.quick_interval(str(fit.selection)) for fit in (right, wrong)]
         rows = [
             forests.fit_row(im.dersimonian_laird(studies.revealed()), "All trials", ink=style.ALL_TRIALS),
             forests.fit_row(im.dersimonian_laird(studies), "DL, published"),

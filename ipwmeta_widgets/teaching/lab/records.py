@@ -96,7 +96,9 @@ def _describe(value: Any) -> Any:
 def _result(value: Any) -> dict[str, Any]:
     if isinstance(value, im.Fit):
         chosen = (
-            {"selection": value.selection, "solver": value.solver} if isinstance(value, im.IPWFit) else {}
+            {"selection": str(value.selection), "solver": value.solver}
+            if isinstance(value, im.IPWFit)
+            else {}
         )
         estimate = _number(value.studies.scale.display(value.mu))
         return {
@@ -112,7 +114,7 @@ def _result(value: Any) -> dict[str, Any]:
         return {
             "kind": "sensitivity",
             "parameter": value.parameter,
-            "selection": value.selection,
+            "selection": str(value.selection),
             "interval": value.method,
             "level": _number(value.level),
             "estimate": _number(value.estimate),
