@@ -20,6 +20,7 @@ import scipy
 
 import ipwmeta as im
 from ipwmeta.methods import METHODS
+from ipwmeta.sensitivity.corners import Ranking
 
 MODELS = [("1-logit", "exact"), ("2-probit", "paper"), ("2-probit", "exact")]
 
@@ -123,6 +124,45 @@ def model_average(studies: im.Studies) -> None:
         print(f"| {name} | {time:.0f} | {peak:.0f} | {error:.1%} | {target} |")
 
 
+def range_and_tipping_ratio(studies: im.Studies) -> float:
+    """Do all that the range's target counts."""
+    found = im.selection_range(studies, ratio=4)
+    found.confidence_interval()
+    return found.tipping_ratio
+
+
+def thinning_error(studies: im.Studies, ratio: float) -> float:
+    """Return the most that thinning moves an end of the range or its interval, over the interval's length."""
+    found, every = im.selection_range(studies, ratio=ratio), Ranking.of(studies).corners(ratio, thin=False)
+    reach = scipy.special.ndtri(0.975) * every.se
+    exact = np.array([every.mu.min(), every.mu.max(), (every.mu - reach).min(), (every.mu + reach).max()])
+    return float(np.abs([*found.estimates, *found.confidence_interval()] - exact).max() / np.ptp(exact))
+
+
+def selection_range(studies: im.Studies) -> None:
+    """Print the range's time, peak memory and error from thinning, on these trials and on 2,000 simulated."""
+    print("\n| Range and tipping ratio | Tipping ratio | Time (ms) | Peak (MB) | Thinning error | Target |")
+    print("|---|---|---|---|---|---|")
+    cases = [(f"{studies.n_total} trials", studies, 15, "20 ms")]
+    for size, selection, beta, mu, repeats, target in [
+        (73, "1-logit", 2, -0.1, 15, "20 ms"),
+        (2000, "1-logit", 2, -0.5, 3, "3 s, 300 MB, 1%"),
+        (2000, "1-logit", 7, 0, 3, "3 s, 300 MB, 1%"),
+        (2000, "2-probit", (0.7, 0), -0.3, 3, "3 s, 300 MB, 1%"),
+    ]:
+        scenario = im.Scenario(n_studies=size, tau=0.3, selection=selection, beta=beta, mu=mu)
+        name = f"{size:,} trials, {selection}, β = {beta}, μ = {mu}"
+        cases.append((name, im.simulate(scenario, rng=1), repeats, target))
+    for name, trials, repeats, target in cases:
+        time = milliseconds(partial(range_and_tipping_ratio, trials), repeats)
+        tracemalloc.start()
+        tipping = range_and_tipping_ratio(trials)
+        peak = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        error = max(thinning_error(trials, ratio) for ratio in (4, 30, np.inf))
+        print(f"| {name} | {tipping:.3g} | {time:.1f} | {peak:.0f} | {error:.2%} | {target} |")
+
+
 def main() -> None:
     """Run the benchmarks."""
     if not shutil.which("Rscript"):
@@ -136,6 +176,7 @@ def main() -> None:
         comparators(studies)
         growth(studies)
         model_average(studies)
+        selection_range(studies)
 
 
 if __name__ == "__main__":

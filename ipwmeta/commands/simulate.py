@@ -14,7 +14,7 @@ from ipwmeta._files import write_atomically
 from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.methods import METHODS, method_name
-from ipwmeta.simulation import PAPER_BETA, Method, Scenario, default_methods, run_study
+from ipwmeta.simulation import PAPER_BETA, Method, Scenario, default_methods, run_range_scoreboard, run_study
 from ipwmeta.simulation.design import study_plan
 from ipwmeta.simulation.methods import NAMES
 from ipwmeta.simulation.rules import rule_names
@@ -40,6 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--scoreboard",
         action="store_true",
         help="every method in 45 worlds; the slow methods get a share of the replicates",
+    )
+    study.add_argument(
+        "--range-scoreboard",
+        action="store_true",
+        help="the range over every rising curve in the same worlds, at a ratio of 4 and unlimited",
     )
     one = parser.add_argument_group("one scenario")
     one.add_argument("--n-studies", type=int, metavar="S", help="trials, published or not (default 50)")
@@ -100,10 +105,14 @@ def run(args: argparse.Namespace) -> int:
             print(f"Finished work is in {args.checkpoint}. Run the same command to resume.", file=sys.stderr)
             raise
     if args.output:
-        saved = table.assign(format=SCOREBOARD_FORMAT if args.scoreboard else CSV_FORMAT)
+        saved = table.assign(
+            format=SCOREBOARD_FORMAT if args.scoreboard or args.range_scoreboard else CSV_FORMAT
+        )
         write_atomically(args.output, saved.to_csv(index=False, float_format="%.5g", lineterminator="\n"))
     elif args.scoreboard:
         print(average_scores(table).to_string(float_format="{:.3f}".format))
+    elif args.range_scoreboard:
+        print(table.drop(columns="seed").to_string(index=False, float_format="{:.3f}".format))
     else:
         print(_as_text(table))
     return 0
@@ -112,9 +121,13 @@ def run(args: argparse.Namespace) -> int:
 def _study(args: argparse.Namespace) -> Callable[..., pd.DataFrame]:
     """Return the function that runs what was asked for, given the number of replicates."""
     given = {name: getattr(args, name) for name in _SCENARIO_OPTIONS if getattr(args, name) is not None}
-    if given and (args.paper or args.extended or args.scoreboard):
+    if given and (args.paper or args.extended or args.scoreboard or args.range_scoreboard):
         option = next(iter(given)).replace("_", "-")
         raise InputError(f"--{option} describes one scenario. Leave it out to run the whole study.")
+    if args.range_scoreboard:
+        if args.methods is not NAMES:
+            raise InputError("--range-scoreboard scores the range alone. Leave out --methods.")
+        return lambda count, n_resamples, **options: run_range_scoreboard(count, **options)
     if args.scoreboard:
         return partial(run_scoreboard, methods=None if args.methods is NAMES else args.methods)
     usual = study_plan(extended=args.extended) if args.paper or args.extended else _one_scenario(given)

@@ -5,7 +5,7 @@ from ipwmeta.datasets.clopidogrel_trials import clopidogrel
 from ipwmeta.datasets.download import fetch
 from ipwmeta.datasets.other_fields import axfors, lehmann
 from ipwmeta.datasets.paper import paper_cell, paper_simulations, paper_table
-from ipwmeta.datasets.scoreboards import drawer_reviews, real_scoreboard, scoreboard
+from ipwmeta.datasets.scoreboards import drawer_reviews, range_scoreboard, real_scoreboard, scoreboard
 from ipwmeta.datasets.shipped_simulation import beside_paper, simulation_results
 from ipwmeta.datasets.store import available, export
 
@@ -24,6 +24,7 @@ __all__ = [
     "paper_cell",
     "paper_simulations",
     "paper_table",
+    "range_scoreboard",
     "real_scoreboard",
     "scoreboard",
     "simulation_results",

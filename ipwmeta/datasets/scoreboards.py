@@ -27,6 +27,19 @@ def scoreboard() -> pd.DataFrame:
     return _shipped("scoreboard.csv")
 
 
+def range_scoreboard() -> pd.DataFrame:
+    """Return the coverage and length of the interval of `~ipwmeta.selection_range`, in the same 45 worlds.
+
+    It was made by ``ipwmeta simulate --range-scoreboard --seed 2023``, so from the reviews of `scoreboard`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The result of `~ipwmeta.simulation.run_range_scoreboard`.
+    """
+    return _shipped("range_scoreboard.csv")
+
+
 def real_scoreboard() -> pd.DataFrame:
     """Return how every method did on the real `drawer_reviews`. It needs no download.
 

@@ -14,7 +14,7 @@ from ipwmeta.plots import axes, style, tips
 from ipwmeta.plots.axes import Limits, shown
 from ipwmeta.plots.pen import Pen
 from ipwmeta.plots.wording import short_numbers
-from ipwmeta.selection import SELECTION_FUNCTIONS, Selection, told_apart
+from ipwmeta.selection import SELECTION_FUNCTIONS, Selection, SelectionCurve, told_apart
 from ipwmeta.sensitivity import RangeByRatio, SelectionRange, Sensitivity
 from ipwmeta.sensitivity.result import quiet_fit
 from ipwmeta.status import Status
@@ -94,6 +94,8 @@ def range_fits(found: SelectionRange, fits: Iterable[IPWFit | Selection] | None 
     if fits is None:
         fits = SELECTION_FUNCTIONS if studies.n_unpublished else ()
     listed = list(fits) if isinstance(fits, Iterable) and not isinstance(fits, str) else [fits]
+    if not all(isinstance(fit, IPWFit | str | SelectionCurve) for fit in listed):
+        raise InputError("fits must be IPW fits, names of selection functions, or curves.")
     marked = [fit if isinstance(fit, IPWFit) else quiet_fit(studies, fit) for fit in listed]
     for fit in marked:
         columns = "effect", "se", "n", "unpublished_n", "direction"

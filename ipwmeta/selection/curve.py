@@ -152,7 +152,11 @@ class SelectionCurve(Summary):
 
     def __call__(self, t: ArrayLike) -> Array:
         """Return π₀ at each t in the favoured direction, before the registry has set its level."""
-        return np.asarray(np.interp(np.asarray(t, dtype=float), self._knots, self.probability))
+        try:
+            values = np.asarray(t, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"t must be a number or an array of numbers, not {t!r}.") from None
+        return np.asarray(np.interp(values, self._knots, self.probability))
 
     @property
     def rises(self) -> bool:

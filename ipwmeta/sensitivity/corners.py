@@ -21,8 +21,10 @@ from ipwmeta.weighting.kernel import pool_with_error
 
 Cuts = NDArray[np.intp]
 
-#: The most places that are tried for a lone step, and the most pairs of places for two.
-MOST_STEPS, MOST_PAIRS = 400, 2500
+#: The most places that are tried for a lone step.
+MOST_STEPS = 400
+#: The pairs of places that are tried for two steps: as many as make so many weights, but no fewer than this.
+MOST_WEIGHTS, FEWEST_PAIRS = 2**20, 900
 # Values of t that differ by less than this share are one value, rounded in two ways.
 _TIE = 1e-12
 
@@ -115,15 +117,15 @@ class Ranking:
             # A step at a cut before `split` cannot carry all the missing weight without breaking the ratio.
             rise = min(ratio, 2 * self.steepest) - 1
             split = int(np.searchsorted(below[:last], missing / rise))
-            counts = split, last - split
-            thinned = thin and (max(counts) > MOST_STEPS or counts[0] * counts[1] > MOST_PAIRS)
+            counts, pairs = (split, last - split), max(FEWEST_PAIRS, MOST_WEIGHTS // len(self.rank))
+            thinned = thin and (max(counts) > MOST_STEPS or counts[0] * counts[1] > pairs)
             most = MOST_STEPS if thin else last
             early, late = _spread(0, split, most), _spread(split, last, most)
             kinds.append(_kind(late, late, missing / below[late], 0, 0))
             least = np.maximum(missing - rise * below[early], 0) / (total + rise * below[early])
             kinds.append(_kind(early, early, least + rise * (1 + least), least, least))
-            if thin and counts[0] * counts[1] > MOST_PAIRS:
-                side = max(int(MOST_PAIRS**0.5), MOST_PAIRS // min(counts))
+            if thin and counts[0] * counts[1] > pairs:
+                side = max(int(pairs**0.5), pairs // min(counts))
                 early, late = _spread(0, split, side), _spread(split, last, side)
             j, k = np.repeat(early, len(late)), np.tile(late, len(early))
             between = np.clip((missing - rise * below[j]) / (below[k] - below[j]), 0, rise)

@@ -3,6 +3,7 @@
 from ipwmeta.simulation.design import PAPER_BETA, extra_scenarios, paper_scenarios, strong_scenarios
 from ipwmeta.simulation.drawer import open_drawer
 from ipwmeta.simulation.methods import Method, default_methods
+from ipwmeta.simulation.range_scoreboard import run_range_scoreboard
 from ipwmeta.simulation.replicates import run_replicates
 from ipwmeta.simulation.runner import run_simulation, run_study
 from ipwmeta.simulation.scenario import Scenario, simulate
@@ -19,6 +20,7 @@ __all__ = [
     "extra_scenarios",
     "open_drawer",
     "paper_scenarios",
+    "run_range_scoreboard",
     "run_replicates",
     "run_scoreboard",
     "run_simulation",

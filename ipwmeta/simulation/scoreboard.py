@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
 import numpy as np
@@ -17,7 +17,7 @@ from ipwmeta.simulation.methods import Method
 from ipwmeta.simulation.replicates import TOO_FEW, Records
 from ipwmeta.simulation.runner import run_pairs, study_seed
 from ipwmeta.simulation.scenario import Scenario
-from ipwmeta.simulation.scored_methods import chosen_methods
+from ipwmeta.simulation.scored_methods import ScoredMethod, chosen_methods
 from ipwmeta.simulation.summary import mean_and_error
 from ipwmeta.simulation.worlds import scoreboard_worlds
 from ipwmeta.status import Status
@@ -63,9 +63,23 @@ def run_scoreboard(
         - the ``coverage`` and ``median_length`` of its 95% interval;
         - ``bias_mcse``, ``rmse_mcse`` and ``coverage_mcse``, the Monte Carlo errors.
     """
-    scored, worlds = chosen_methods(methods), scoreboard_worlds()
+    scored = chosen_methods(methods)
     n_replicates = _checks.count(n_replicates, "n_replicates", 1)
     n_resamples, seed = _checks.count(n_resamples, "n_resamples", 2), study_seed(rng, checkpoint)
+    return score_worlds(scored, n_replicates, n_resamples, seed, executor, checkpoint, progress)
+
+
+def score_worlds(
+    scored: Mapping[str, ScoredMethod],
+    n_replicates: int,
+    n_resamples: int,
+    seed: int,
+    executor: Executor | None,
+    checkpoint: str | os.PathLike[str] | None,
+    progress: bool,
+) -> pd.DataFrame:
+    """Return the table of `run_scoreboard` for these methods."""
+    worlds = scoreboard_worlds()
     counts = {
         (world.scenario, method): math.ceil(round(share * n_replicates, 6))
         for method, share in scored.values()

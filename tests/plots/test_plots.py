@@ -38,6 +38,7 @@ FIGURES = {
     "estimating_equation": lambda s, **k: plots.estimating_equation(im.ipw(s, "2-logit"), **k),
     "sensitivity": lambda s, **k: plots.sensitivity(im.beta_sensitivity(s), **k),
     "missed trials": lambda s, **k: plots.sensitivity(im.missed_trials_sensitivity(s, max_missed=4), **k),
+    "selection_range": lambda s, **k: plots.selection_range(im.selection_range(s, ratio=4), **k),
     "ridge": lambda s, **k: plots.ridge(im.ridge_profile(s), **k),
     "objective_surface": lambda s, **k: plots.objective_surface(im.ridge_profile(s), **k),
     "bootstrap_distribution": lambda s, **k: plots.bootstrap_distribution(im.ipw(s), rng=1, **k),

@@ -5,11 +5,14 @@ import pandas as pd
 import pytest
 
 import ipwmeta as im
+from ipwmeta.cli import main
 from ipwmeta.methods import METHODS
 from ipwmeta.simulation import average_scores, open_drawer, run_replicates, run_scoreboard, scoreboard_worlds
+from ipwmeta.simulation.replicates import replicate_seed
 from ipwmeta.simulation.scored_methods import SCORED_METHODS
 
 SHIPPED = im.datasets.scoreboard()
+RANGES = im.datasets.range_scoreboard()
 WORLDS = scoreboard_worlds()
 
 
@@ -37,6 +40,49 @@ def test_a_shipped_row_follows_from_its_replicates(name):
     assert row.rmse == pytest.approx(np.sqrt(np.mean(error**2)), abs=1e-3)
     covered = (found.low <= world.mu) & (world.mu <= found.high)
     assert row.coverage == pytest.approx(covered.mean(), abs=1.1 / len(found))
+
+
+def test_the_range_is_scored_in_every_world_on_the_reviews_of_the_scoreboard():
+    shared = ["group", "rule", "n_studies", "tau", "mu", "replicates", "scored", "seed"]
+    assert list(RANGES.method.unique()) == ["Range, ratio 4", "Range, unlimited"]
+    for _, rows in RANGES.groupby("method"):
+        assert rows[shared].to_numpy().tolist() == SHIPPED[SHIPPED.method == "DL"][shared].to_numpy().tolist()
+    assert np.isfinite(RANGES[["coverage", "median_length", "coverage_mcse"]]).all(axis=None)
+
+
+@pytest.mark.slow
+def test_the_shipped_rows_of_the_range_follow_from_their_replicates():
+    index = next(i for i, world in enumerate(WORLDS) if world.group == "strong" and world.scenario.beta == 4)
+    world, rows = WORLDS[index].scenario, RANGES.iloc[2 * index : 2 * index + 2]
+    seeds = [replicate_seed(world, int(rows.seed.iloc[0]), i) for i in range(rows.replicates.iloc[0])]
+    reviews = [im.simulate(world, seed) for seed in seeds]
+    for row, ratio in zip(rows.itertuples(), (4, np.inf), strict=True):
+        with im.quiet():
+            found = [im.selection_range(s, ratio=ratio) for s in reviews if s.n_published >= 3]
+        low, high = np.transpose([each.confidence_interval() for each in found])
+        assert row.scored == len(found)
+        # The file has five digits.
+        assert row.coverage == pytest.approx(np.mean((low <= world.mu) & (world.mu <= high)), rel=1e-4)
+        assert row.median_length == pytest.approx(np.median(high - low), rel=1e-4)
+
+
+def test_the_command_scores_the_range_and_resumes(tmp_path, capsys):
+    command = ["simulate", "--range-scoreboard", "--replicates", "2", "--workers", "1", "--quiet"]
+    command += ["--checkpoint", str(tmp_path / "kept")]
+    assert main([*command, "--output", str(tmp_path / "ranges.csv")]) == 0
+    saved = pd.read_csv(tmp_path / "ranges.csv")
+    assert list(saved.columns) == [*RANGES.columns, "format"]
+    with im.quiet():
+        last = [
+            im.simulate(WORLDS[-1].scenario, replicate_seed(WORLDS[-1].scenario, 2023, i)) for i in (0, 1)
+        ]
+        lengths = [np.ptp(im.selection_range(studies).confidence_interval()) for studies in last]
+    assert saved.median_length.iloc[-1] == pytest.approx(np.mean(lengths), rel=1e-4)
+    assert main(command) == 0
+    assert capsys.readouterr().out.count("Range, ratio 4") == len(WORLDS)
+    assert len(list((tmp_path / "kept").iterdir())) == 2 * len(WORLDS)
+    assert main([*command, "--methods", "DL"]) != 0
+    assert "Leave out --methods" in capsys.readouterr().err
 
 
 def test_scores_agree_with_the_papers_summary():
