@@ -3,6 +3,8 @@
 Usage: python validation/range_bound.py
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 import ipwmeta as im
@@ -39,9 +41,8 @@ def main() -> None:
     with im.quiet():
         for world in scoreboard_worlds():
             for _ in range(REVIEWS_A_WORLD):
-                studies = im.simulate(world.scenario, rng)
-                if studies.n_published >= 3:
-                    found = im.selection_range(studies)
+                with suppress(im.TooFewTrialsError):
+                    found = im.selection_range(im.simulate(world.scenario, rng))
                     curves += random_curves(found, rng)
                     limits.append(higher_limits(found))
     for title, rows in (
