@@ -79,15 +79,20 @@ class TwoParameter:
 
 SelectionFunction = OneParameter | TwoParameter
 
+_LEAST_PROBIT = float(ndtri(1 / MAX_WEIGHT))
+
 
 def _probit_odds(index: Array) -> tuple[Array, Array]:
-    index = np.clip(index, ndtri(1 / MAX_WEIGHT), 30.0)
+    index = index.clip(_LEAST_PROBIT, 30.0)
     weight = 1 / ndtr(index)
-    derivative = np.exp(-0.5 * index * index)
+    index *= index
+    index *= -0.5
+    derivative = np.exp(index)
     derivative *= weight
     derivative *= weight
     derivative *= -1 / np.sqrt(2 * np.pi)
-    return weight - 1, derivative
+    weight -= 1
+    return weight, derivative
 
 
 def _logit_odds(index: Array) -> tuple[Array, Array]:

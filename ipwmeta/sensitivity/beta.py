@@ -12,7 +12,7 @@ from ipwmeta.errors import InputError
 from ipwmeta.results import Interval, interval_title
 from ipwmeta.selection import OneParameter, has_slope
 from ipwmeta.sensitivity.result import Sensitivity, band_name, doubts, first_to_reach_null, margin, quiet_fit
-from ipwmeta.sensitivity.steeper import RESAMPLED, resampled_curve
+from ipwmeta.sensitivity.steeper import RESAMPLED, ResampledCurve
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.batch import Batch, chunks
 from ipwmeta.weighting.interval_names import check_interval
@@ -116,9 +116,11 @@ def beta_sensitivity(
     if not grid.size or not np.isfinite(grid).all() or (grid[0] < 0 and (one or grid[-1] > 0)):
         raise InputError(f"values must be finite numbers, {'0 or more' if one else 'all of one sign'}.")
 
+    resampled = ResampledCurve(fit, kind, *settings) if kind else None
+
     def curve(betas: Array) -> Array:
-        if kind:
-            return resampled_curve(fit, betas, kind, *settings)
+        if resampled:
+            return resampled(betas)
         if isinstance(function, OneParameter):
             parts = []
             for rows in chunks(len(betas), studies.n_published):
@@ -134,8 +136,10 @@ def beta_sensitivity(
     first, side = first_to_reach_null(table[:, outward])
     tipping = None if first is None else float(grid[outward[first]])
     if first:
-        inside, outside = grid[outward[first - 1 : first + 1]]
-        tipping = _crossing(lambda betas: margin(curve(betas), side), inside, outside, *search)
+        cell = outward[first - 1 : first + 1]
+        singly = bool(resampled and resampled.remembers)
+        ends = grid[cell], margin(table[:, cell], side)
+        tipping = _crossing(lambda betas: margin(curve(betas), side), *ends, *search, singly=singly)
 
     allowed = allowed_beta(studies, selection, level=level)
     name, subject = "β" if one else "slope", interval_title(band_name(kind), level)
@@ -169,15 +173,22 @@ def beta_sensitivity(
 
 
 def _crossing(
-    function: Callable[[Array], Array], inside: float, outside: float, count: int, rounds: int
+    function: Callable[[Array], Array], ends: Array, values: Array, count: int, rounds: int, *, singly: bool
 ) -> float:
-    """Find where a vectorised `function` falls to zero, sparing the browser an import of scipy.optimize."""
+    """Find where a vectorised `function` first falls to zero between `ends`, at which it has these `values`.
+
+    That spares the browser an import of scipy.optimize. With `singly`, no point beyond the fall is computed.
+    """
     for _ in range(rounds):
-        points = np.linspace(inside, outside, count)
-        values = function(points)
-        cell = int(np.argmax(np.append(values[1:-1] <= 0, True)))
-        inside, outside = points[cell : cell + 2]
-    return float(np.interp(0, values[[cell + 1, cell]], [outside, inside]))
+        points = np.linspace(ends[0], ends[1], count)
+        found = np.concatenate([values[:1], np.full(count - 1, values[1])])
+        for part in np.array_split(np.arange(1, count - 1), count - 2 if singly else 1):
+            found[part] = function(points[part])
+            if (found[part] <= 0).any():
+                break
+        cell = int(np.argmax(np.append(found[1:-1] <= 0, True)))
+        ends, values = points[cell : cell + 2], found[cell : cell + 2]
+    return float(np.interp(0, values[::-1], ends[::-1]))
 
 
 def _round_up(value: float) -> float:

@@ -11,54 +11,81 @@ from ipwmeta.pooling import pool
 from ipwmeta.results import Inference
 from ipwmeta.selection import MAX_WEIGHT, TwoParameter
 from ipwmeta.weighting import resampling
-from ipwmeta.weighting.batch import Batch
+from ipwmeta.weighting.batch import CHUNK_VALUES, Batch
 from ipwmeta.weighting.fit import IPWFit
 from ipwmeta.weighting.kernel import estimate
 from ipwmeta.weighting.ridge import Ridge
 
 RESAMPLED = ("bootstrap", "jackknife")
 
+# Solved resamples are kept for the next β if they hold no more values than this, which bounds memory.
+_KEPT_VALUES = 4 * CHUNK_VALUES
 
-def resampled_curve(
-    fit: IPWFit, betas: Array, method: str, level: float, n_resamples: int, seed: int
-) -> Array:
-    """Return μ, its limits from the fit's own resamples, and τ² at each of `betas`, as rows."""
-    studies = fit.studies
-    if method == "bootstrap":
-        batches = resampling.bootstrap_batches(
-            studies, fit.mu, fit.tau2, n_resamples, _checks.generator(seed)
-        )
+
+class ResampledCurve:
+    """Gives μ, its limits from the fit's own resamples, and τ² at any values of β, as rows."""
+
+    def __init__(self, fit: IPWFit, method: str, level: float, n_resamples: int, seed: int) -> None:
+        self._fit, self._method, self._level, self._count, self._seed = fit, method, level, n_resamples, seed
+        rows = n_resamples if method == "bootstrap" else fit.studies.n_total
+        #: Whether one more call costs no more than one more β in the same call.
+        self.remembers = rows * fit.studies.n_published <= _KEPT_VALUES
+        self._own = _Solved(fit, Batch.of(fit.studies))
+        self._kept = list(self._resamples()) if self.remembers else []
+
+    def __call__(self, betas: Array) -> Array:
+        replicates = np.hstack([part.pooled(betas)[0] for part in self._kept or self._resamples()])
+        mu, tau2 = self._own.pooled(betas)[..., 0]
         infer: Callable[[float, Array], Inference] = resampling.bootstrap
-    else:
-        batches = resampling.leave_one_out_batches(studies)
-        infer = partial(resampling.jackknife, n_published=studies.n_published)
-    replicates = np.hstack([_pooled(fit, batch, betas)[0] for batch in batches])
-    mu, tau2 = _pooled(fit, Batch.of(studies), betas)[..., 0]
-    limits = [infer(centre, values).interval(level) for centre, values in zip(mu, replicates, strict=True)]
-    return np.array([mu, *np.transpose(limits), tau2])
+        if self._method != "bootstrap":
+            infer = partial(resampling.jackknife, n_published=self._fit.studies.n_published)
+        limits = [infer(*each).interval(self._level) for each in zip(mu, replicates, strict=True)]
+        return np.array([mu, *np.transpose(limits), tau2])
+
+    def _resamples(self) -> Iterator["_Solved"]:
+        fit = self._fit
+        if self._method == "bootstrap":
+            source = _checks.generator(self._seed)
+            batches = resampling.bootstrap_batches(fit.studies, fit.mu, fit.tau2, self._count, source)
+        else:
+            batches = resampling.leave_one_out_batches(fit.studies)
+        return (_Solved(fit, batch) for batch in batches)
 
 
-def _pooled(fit: IPWFit, batch: Batch, betas: Array) -> Array:
-    """Return μ and τ², each with a row for every β and a column for every data set."""
-    pooled = (pool(batch.effect, batch.se**2, 1 + odds, batch.n_total) for odds in _odds(fit, batch, betas))
-    return np.stack([(found.mu, found.tau2) for found in pooled], axis=1)
+class _Solved:
+    """A batch with each row's own estimate of β, which can be moved as far as any β is from the fit's."""
 
+    def __init__(self, fit: IPWFit, batch: Batch) -> None:
+        self._fit, self._batch, function = fit, batch, fit.model.function
+        if not fit.studies.n_unpublished:
+            return
+        solution = estimate(fit.model, batch, count_roots=False)[0]
+        if isinstance(function, TwoParameter):
+            self._ridge, self._slope = Ridge.of(function, batch), solution.beta[:, 1]
+        else:
+            # The exponents are read from the odds, which stay accurate when p underflows.
+            self._exponent = np.log1p(solution.odds / function.share)
+            self._largest = self._exponent.max()
 
-def _odds(fit: IPWFit, batch: Batch, betas: Array) -> Iterator[Array]:
-    """Move each row's own estimate as far as each of `betas` is from the fit's, and yield its 1/π − 1."""
-    function = fit.model.function
-    if not fit.studies.n_unpublished:
-        for beta in betas:
-            yield function.odds_against(np.array([beta]), batch.effect / batch.se, batch.se, batch.sign)
-        return
-    solution = estimate(fit.model, batch)[0]
-    if isinstance(function, TwoParameter):
-        ridge, (low, high) = Ridge.of(function, batch), fit.model.slope_bounds
-        for beta in betas:
-            slope = np.clip(solution.beta[:, 1] + beta - fit.beta[1], min(low, beta), max(high, beta))
-            yield ridge.odds(ridge.at(batch.sign * slope))
-        return
-    # The exponents are read from the odds, which stay accurate when p underflows.
-    exponent = np.log1p(solution.odds / function.share)
-    for beta in betas:
-        yield function.share * np.expm1(np.minimum(exponent * (beta / fit.beta[0]), np.log(MAX_WEIGHT)))
+    def pooled(self, betas: Array) -> Array:
+        """Return μ and τ², each with a row for every β and a column for every data set."""
+        batch = self._batch
+        pooled = (pool(batch.effect, batch.se**2, self._weights(beta), batch.n_total) for beta in betas)
+        return np.stack([(found.mu, found.tau2) for found in pooled], axis=1)
+
+    def _weights(self, beta: float) -> Array:
+        fit, batch, function = self._fit, self._batch, self._fit.model.function
+        if not fit.studies.n_unpublished:
+            return 1 + function.odds_against(np.array([beta]), batch.effect / batch.se, batch.se, batch.sign)
+        if isinstance(function, TwoParameter):
+            low, high = fit.model.slope_bounds
+            slope = np.clip(self._slope + beta - fit.beta[1], min(low, beta), max(high, beta))
+            return 1 + self._ridge.odds(self._ridge.at(batch.sign * slope))
+        factor = beta / fit.beta[0]
+        weights = self._exponent * factor
+        if self._largest * factor > np.log(MAX_WEIGHT):
+            np.minimum(weights, np.log(MAX_WEIGHT), out=weights)
+        np.exp(weights, out=weights)
+        weights *= function.share
+        weights += 1 - function.share
+        return weights

@@ -11,17 +11,25 @@ from ipwmeta.weighting.ridge import Point, Ridge, slope_unit
 # The scan's step in asinh(slope / unit). U₁ and its derivative are both read at each node, so only
 # two turning points within one step could hide from it.
 _SPACING = 0.25
-_SCAN_TOLERANCE = 1e-4
+# Most nodes give only two signs, for which one step of Newton's method will do. The others are refined.
+_ROUGH_TOLERANCE, _SCAN_TOLERANCE = 0.03, 1e-4
+# A step of size s leaves U₁ in doubt by well under this many times s² for each unpublished trial.
+_DOUBT = 10.0
 # |U₁| below this share of the unpublished trials is rounding error.
 _ZERO = 1e-11
 _MAX_STEPS = 60
 
 
-def solve_exact(function: TwoParameter, batch: Batch, slope_bounds: tuple[float, float]) -> Solution:
-    """Take the root of U₁ with the gentlest slope or, with no root, the slope that minimises |U₁|."""
+def solve_exact(
+    function: TwoParameter, batch: Batch, slope_bounds: tuple[float, float], *, count_roots: bool = True
+) -> Solution:
+    """Take the root of U₁ with the gentlest slope or, with no root, the slope that minimises |U₁|.
+
+    Without `count_roots` the search may end at that root. β is the same, but others may go unnoticed.
+    """
     low, high = sorted(batch.sign * bound for bound in slope_bounds)
     ridge = Ridge.of(function, batch)
-    nodes = _with_turning_points(ridge, _scan(ridge, low, high))
+    nodes = _with_turning_points(ridge, _scan(ridge, low, high, to_first_root=low >= 0 and not count_roots))
     zero = _ZERO * batch.n_unpublished[:, None]
     side = np.where(np.abs(nodes.u1) > zero, np.sign(nodes.u1), 0)
 
@@ -49,37 +57,70 @@ def solve_exact(function: TwoParameter, batch: Batch, slope_bounds: tuple[float,
     return Solution(beta, ridge.odds(best), outcome)
 
 
-def _scan(ridge: Ridge, low: float, high: float) -> Point:
+def _scan(ridge: Ridge, low: float, high: float, *, to_first_root: bool) -> Point:
     """Walk along each ridge. A row's nodes do not depend on the batch; short rows repeat their ends."""
-    unit = slope_unit(ridge.t)
+    unit = slope_unit(ridge.t_range)
     first = np.floor(np.arcsinh(low / unit).min() / _SPACING)
     last = np.ceil(np.arcsinh(high / unit).max() / _SPACING)
     slopes = np.clip(
         np.sinh(np.arange(first, max(last, first + 1) + 1) * _SPACING)[:, None] * unit, low, high
     )
     slopes[0], slopes[-1] = low, high
-    points = [ridge.at(slopes[0], tolerance=_SCAN_TOLERANCE)]
-    bend = np.zeros(len(unit))
-    for slope in slopes[1:]:
-        previous = points[-1]
-        rows = np.flatnonzero(slope > previous.slope)
-        point = Point(*map(np.copy, previous))
-        if rows.size:
-            step = (slope - previous.slope)[rows]
-            guess = previous.level[rows] + step * (previous.level_rate[rows] + step * bend[rows] / 2)
-            moving = ridge if rows.size == len(slope) else ridge.take(rows)
-            _store(point, rows, moving.at(slope[rows], guess, _SCAN_TOLERANCE))
-            bend[rows] = 0.5 * (point.level_rate - previous.level_rate)[rows] / step
-        points.append(point)
-    return Point(*(np.column_stack(column) for column in zip(*points, strict=True)))
+    nodes = np.empty((len(Point._fields), *slopes.shape))
+    nodes[:, 0] = ridge.at(slopes[0], tolerance=_SCAN_TOLERANCE)
+    doubt, bend = np.zeros(slopes.shape), np.zeros(len(unit))
+    going = np.full(len(unit), True)
+    for i, slope in enumerate(slopes[1:], start=1):
+        nodes[:, i], doubt[i] = nodes[:, i - 1], doubt[i - 1]
+        rows = np.flatnonzero(going & (slope > nodes[0, i]))
+        if not rows.size:
+            continue
+        previous = Point(*nodes[:, i, rows])
+        step = slope[rows] - previous.slope
+        guess = previous.level + step * (previous.level_rate + step * bend[rows] / 2)
+        moving = ridge if rows.size == len(slope) else ridge.take(rows)
+        nodes[:, i, rows] = point = moving.at(slope[rows], guess, _ROUGH_TOLERANCE)
+        doubt[i, rows] = _DOUBT * moving.n_unpublished * np.maximum((point.level - guess) ** 2, _ZERO)
+        bend[rows] = 0.5 * (point.level_rate - previous.level_rate) / step
+        if to_first_root:
+            sure = (np.abs(point.u1) > doubt[i, rows]) & (np.abs(previous.u1) > doubt[i - 1, rows])
+            going[rows] = ~(sure & (point.u1 * previous.u1 < 0))
+    return _refined(ridge, Point(*nodes.transpose(0, 2, 1)), doubt.T)
+
+
+def _refined(ridge: Ridge, nodes: Point, doubt: Array) -> Point:
+    """Refine the nodes that a result can rest on: those next to a change of sign, or nearest to U₁ = 0."""
+    rough = doubt > 0
+    # A repeated node is refined once, in the first of its places.
+    fresh = np.diff(nodes.slope, axis=1, prepend=-np.inf) > 0
+    first = np.maximum.accumulate(fresh * np.arange(fresh.shape[1]), axis=1)
+    while True:
+        size, change = np.abs(nodes.u1), np.zeros((len(first), first.shape[1] + 1), dtype=bool)
+        crosses = nodes.u1[:, :-1] * nodes.u1[:, 1:] < 0
+        change[:, 1:-1] = crosses | _turns_back(nodes)
+        closest = np.where(crosses.any(axis=1), 0.0, (size + doubt).min(axis=1))
+        rows, columns = np.nonzero(
+            rough & (change[:, :-1] | change[:, 1:] | (size - doubt <= closest[:, None]))
+        )
+        if not rows.size:
+            return nodes
+        rows, columns = np.divmod(np.unique(rows * first.shape[1] + first[rows, columns]), first.shape[1])
+        better = ridge.take(rows).at(nodes.slope[rows, columns], nodes.level[rows, columns], _SCAN_TOLERANCE)
+        _store(nodes, (rows, columns), better)
+        rough[rows, columns] = False
+        places = np.arange(len(first))[:, None], first
+        nodes, rough = Point(*(column[places] for column in nodes)), rough[places]
+
+
+def _turns_back(nodes: Point) -> NDArray[np.bool_]:
+    """Say of each cell whether U₁ approaches zero at its left, and recedes on the same side at its right."""
+    away = np.sign(nodes.u1) * nodes.u1_rate
+    return (away[:, :-1] < 0) & (away[:, 1:] > 0) & (nodes.u1[:, :-1] * nodes.u1[:, 1:] > 0)
 
 
 def _with_turning_points(ridge: Ridge, nodes: Point) -> Point:
     """Add a node wherever U₁ turns back from zero: it may cross zero, or come closest, there."""
-    away = np.sign(nodes.u1) * nodes.u1_rate
-    rows, cells = np.nonzero(
-        (away[:, :-1] < 0) & (away[:, 1:] > 0) & (nodes.u1[:, :-1] * nodes.u1[:, 1:] > 0)
-    )
+    rows, cells = np.nonzero(_turns_back(nodes))
     doubled = Point(*(np.repeat(column, 2, axis=1) for column in nodes))
     if rows.size:
         ends = _pick(nodes, rows, cells), _pick(nodes, rows, cells + 1)
@@ -93,6 +134,8 @@ def _find_zero(ridge: Ridge, left: Point, right: Point, field: str, tolerance: f
     rows = np.arange(len(left.slope))
     small = tolerance * (right.slope - left.slope)
     far, far_value, near = left.slope, getattr(left, field), right
+    # The level's second derivative over the cell, with which each guess of it is close enough for one step.
+    bend = (right.level_rate - left.level_rate) / (right.slope - left.slope)
     for _ in range(_MAX_STEPS):
         near_value = getattr(near, field)
         step = near_value * (far - near.slope) / (near_value - far_value)
@@ -104,7 +147,9 @@ def _find_zero(ridge: Ridge, left: Point, right: Point, field: str, tolerance: f
             rows, far, far_value, near_value, step = (
                 x[going] for x in (rows, far, far_value, near_value, step)
             )
-        point = ridge.at(near.slope + step, near.level + step * near.level_rate, 1e-6)
+        guess = near.level + step * (near.level_rate + step * bend[rows] / 2)
+        point = ridge.at(near.slope + step, guess, 1e-6)
+        bend[rows] = (point.level_rate - near.level_rate) / step
         _store(found, rows, point)
         ratio = getattr(point, field) / near_value
         far = np.where(ratio < 0, near.slope, far)

@@ -71,9 +71,9 @@ def _pair(values: ArrayLike, what: str) -> tuple[float, float]:
     return _checks.number(pair[0], what, -1e6, 1e6), _checks.number(pair[1], what, -1e6, 1e6)
 
 
-def estimate(model: Model, batch: Batch) -> tuple[Solution, Pooled]:
-    """Find β for each row, and pool the row with the weights 1/π."""
-    solution = _solve(model, batch)
+def estimate(model: Model, batch: Batch, *, count_roots: bool = True) -> tuple[Solution, Pooled]:
+    """Find β for each row, and pool the row with the weights 1/π. `count_roots` is as in `solve_exact`."""
+    solution = _solve(model, batch, count_roots)
     return solution, pool(batch.effect, batch.se**2, 1 + solution.odds, batch.n_total)
 
 
@@ -84,7 +84,7 @@ def estimate_parameters(model: Model, batches: Iterable[Batch]) -> dict[str, Arr
     np.empty(16 * CHUNK_VALUES)
     parts = []
     for batch in batches:
-        solution, pooled = estimate(model, batch)
+        solution, pooled = estimate(model, batch, count_roots=False)
         parts.append(np.column_stack([pooled.mu, pooled.tau2, solution.beta]))
     names = ("mu", "tau2", *(model.function.parameters if model.beta is None else ()))
     return dict(zip(names, np.concatenate(parts).T, strict=False))
@@ -97,7 +97,7 @@ def pool_with_error(batch: Batch, odds: Array) -> tuple[Array, Array, Array]:
     return pooled.mu, pooled.tau2, np.sqrt(row_dot(precision, 1 + odds)) / precision.sum(axis=1)
 
 
-def _solve(model: Model, batch: Batch) -> Solution:
+def _solve(model: Model, batch: Batch, count_roots: bool) -> Solution:
     function = model.function
     if model.beta is not None:
         odds = function.odds_against(model.beta, batch.effect / batch.se, batch.se, batch.sign)
@@ -113,11 +113,13 @@ def _solve(model: Model, batch: Batch) -> Solution:
             np.full(len(batch), Outcome.NO_UNPUBLISHED),
         )
         if selective.any():
-            for column, values in zip(solution, _solve(model, batch.take(selective)), strict=True):
+            for column, values in zip(
+                solution, _solve(model, batch.take(selective), count_roots), strict=True
+            ):
                 column[selective] = values
         return solution
     if isinstance(function, OneParameter):
         return solve_one_parameter(function, batch)
     if model.solver == "paper":
         return solve_by_descent(function, batch, model.start)
-    return solve_exact(function, batch, model.slope_bounds)
+    return solve_exact(function, batch, model.slope_bounds, count_roots=count_roots)

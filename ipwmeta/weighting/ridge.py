@@ -27,11 +27,12 @@ class Ridge:
     """The ridges of a batch, with slopes measured in the favoured direction.
 
     The intercept is carried as the *level*: the index β₀ + β₁t of the trial least likely to be
-    published. The level has known bounds and keeps its precision however large t is.
+    published. The level has known bounds and keeps its precision however large t is. `above` is each t
+    less the least.
     """
 
     function: TwoParameter
-    t: Array
+    above: Array
     t_range: Array
     root_n: Array
     n_unpublished: Array
@@ -47,13 +48,14 @@ class Ridge:
         carriers = batch.root_n.min(axis=-1), batch.root_n.sum(axis=-1)
         levels = [function.link(np.minimum(size / (size + target), 1 - 1e-15)) for size in carriers]
         t_range = np.column_stack([t.min(axis=1), t.max(axis=1)])
+        t -= t_range[:, :1]
         return cls(function, t, t_range, batch.root_n, batch.n_unpublished, target, np.column_stack(levels))
 
     def take(self, rows: Rows) -> Self:
         """Keep some of the rows."""
         return type(self)(
             self.function,
-            self.t[rows],
+            self.above[rows],
             self.t_range[rows],
             take(self.root_n, rows),
             self.n_unpublished[rows],
@@ -67,15 +69,14 @@ class Ridge:
 
     def odds(self, point: Point) -> Array:
         """Return 1/π − 1 of each published trial at `point`."""
-        offset = self.t - self._anchor(point.slope)[:, None]
-        return self.function.odds(point.level[:, None] + point.slope[:, None] * offset)[0]
+        return self.function.odds(point.level[:, None] + point.slope[:, None] * self._offset(point.slope))[0]
 
     def at(self, slope: Array, guess: Array | None = None, tolerance: float = 1e-7) -> Point:
         """Find each row's point by Newton's method on log Σ√n(1/π − 1), from a `guess` of the level.
 
         It stops at a step under `tolerance`, which leaves about its square in the level and in U₁.
         """
-        level = self.level_range[:, 1] if guess is None else np.clip(guess, *self.level_range.T)
+        level = self.level_range[:, 1] if guess is None else self._within_range(guess)
         point, step = self._newton_step(slope, level)
         ridge, rows = self, np.arange(len(slope))
         for _ in range(_MAX_STEPS):
@@ -91,8 +92,17 @@ class Ridge:
     def _anchor(self, slope: Array) -> Array:
         return np.where(slope >= 0, self.t_range[:, 0], self.t_range[:, 1])
 
+    def _offset(self, slope: Array) -> Array:
+        """Return each t less that of the trial least likely to be published."""
+        if slope.min() >= 0:
+            return self.above
+        return self.above - (self._anchor(slope) - self.t_range[:, 0])[:, None]
+
+    def _within_range(self, level: Array) -> Array:
+        return np.minimum(np.maximum(level, self.level_range[:, 0]), self.level_range[:, 1])
+
     def _newton_step(self, slope: Array, level: Array) -> tuple[Point, Array]:
-        offset = self.t - self._anchor(slope)[:, None]
+        offset = self._offset(slope)
         index = offset * slope[:, None]
         index += level[:, None]
         odds, by_level = self.function.odds(index)
@@ -102,7 +112,7 @@ class Ridge:
         total, total_by_level, total_by_slope = (
             weighted_sum(x, self.root_n) for x in (odds, by_level, by_slope)
         )
-        moved = np.clip(level - np.log(total / self.target) * total / total_by_level, *self.level_range.T)
+        moved = self._within_range(level - np.log(total / self.target) * total / total_by_level)
         step = moved - level
         # On the ridge U₁ = M − target·ratio. The ratio depends little on the level (for the logit, never).
         ratio = plain / total
