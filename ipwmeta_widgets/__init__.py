@@ -8,6 +8,7 @@ _HOMES = {
     "explorers.average": "ModelAverageExplorer",
     "explorers.comparison": "MethodComparison",
     "explorers.coverage": "CoverageExplorer",
+    "explorers.curve": "CurveExplorer",
     "explorers.drawer": "DrawerExplorer",
     "explorers.funnel": "FunnelExplorer",
     "explorers.heterogeneity": "HeterogeneityExplorer",

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from ipwmeta import _checks
 from ipwmeta._checks import Seed
@@ -25,6 +27,15 @@ class Score(NamedTuple):
     error: float
     status: str
     interval: str
+
+
+class Band(NamedTuple):
+    """Of the `known` results with t above `low` and up to `high`, how many were `published`."""
+
+    low: float
+    high: float
+    published: int
+    known: int
 
 
 def open_drawer(studies: Studies, *, methods: Iterable[str] | None = None, rng: Seed = None) -> pd.DataFrame:
@@ -69,6 +80,19 @@ def require_hidden_results(studies: Studies, what: str) -> Studies:
             "unpublished_se, or use one of datasets.drawer_reviews()."
         )
     return studies
+
+
+def published_by_result(studies: Studies, cuts: Sequence[float] = (0.0, 1.0, 1.96)) -> list[Band]:
+    """Count the published and all known results between `cuts` of t in the favoured direction, if any."""
+    edges, everything = (
+        [-math.inf, *cuts, math.inf],
+        require_hidden_results(studies, "The real curve").revealed(),
+    )
+    published, known = (
+        np.bincount(np.searchsorted(cuts, studies.sign * each.t), minlength=len(cuts) + 1).tolist()
+        for each in (studies, everything)
+    )
+    return [band for band in map(Band, edges, edges[1:], published, known) if band.known]
 
 
 def drawer_scores(studies: Studies, methods: Iterable[str] | None = None, rng: Seed = None) -> list[Score]:

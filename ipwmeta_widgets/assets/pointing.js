@@ -4,7 +4,7 @@ if (!window.ipwPointing) {
   window.ipwPointing = true;
   const parsed = new WeakMap();
   let open = null;
-  const pictureOf = event => event.target.closest?.('.ipw-picture');
+  const pictureOf = event => event.target.matches?.('.ipw-handle') ? null : event.target.closest?.('.ipw-picture');
   const read = layer => {
     if (!parsed.has(layer)) {
       const tips = layer.dataset.tips.split('\n');
@@ -78,6 +78,7 @@ if (!window.ipwPointing) {
   // A tip that was chosen stays while the reader works its explorer's controls, to be watched as they move.
   const elsewhere = event => open && !open.picture.closest('.ipw-card')?.contains(event.target) && close();
   on('pointerdown', elsewhere);
+  on('pointerover', event => event.target.matches?.('.ipw-handle') && open?.picture.contains(event.target) && close());
   on('focusin', (event, picture) => {
     if (picture) tipOf(picture);
     if (picture && picture !== open?.picture) close();

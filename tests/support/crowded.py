@@ -29,4 +29,5 @@ def explorers():
         iw.IntervalExplorer(backwards, **two, solver="paper", n_resamples=50),
         iw.ModelAverageExplorer(backwards, **two),
         iw.DrawerExplorer(opened=True),
+        iw.CurveExplorer({"Backwards": backwards, "Few": few}, shape="worst", reveal=True),
     ]

@@ -18,6 +18,7 @@ EXPLORERS = {
     "IntervalExplorer": "Confidence level",
     "ModelAverageExplorer": "Prior: results do not matter",
     "DrawerExplorer": "Your guess at the SMD",
+    "CurveExplorer": "Limit on the selection ratio",
 }
 
 
