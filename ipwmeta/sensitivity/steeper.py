@@ -9,7 +9,7 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.pooling import pool
 from ipwmeta.results import Inference
-from ipwmeta.selection import MAX_WEIGHT, TwoParameter
+from ipwmeta.selection import MAX_WEIGHT, SelectionCurve, TwoParameter
 from ipwmeta.weighting import resampling
 from ipwmeta.weighting.batch import CHUNK_VALUES, Batch
 from ipwmeta.weighting.fit import IPWFit
@@ -62,6 +62,8 @@ class _Solved:
         solution = estimate(fit.model, batch, count_roots=False)[0]
         if isinstance(function, TwoParameter):
             self._ridge, self._slope = Ridge.of(function, batch), solution.beta[:, 1]
+        elif isinstance(function, SelectionCurve):
+            self._odds = solution.odds
         else:
             # The exponents are read from the odds, which stay accurate when p underflows.
             self._exponent = np.log1p(solution.odds / function.share)
@@ -82,6 +84,8 @@ class _Solved:
             slope = np.clip(self._slope + beta - fit.beta[1], min(low, beta), max(high, beta))
             return 1 + self._ridge.odds(self._ridge.at(batch.sign * slope))
         factor = beta / fit.beta[0]
+        if isinstance(function, SelectionCurve):
+            return 1 + np.minimum(self._odds * factor, MAX_WEIGHT)
         weights = self._exponent * factor
         if self._largest * factor > np.log(MAX_WEIGHT):
             np.minimum(weights, np.log(MAX_WEIGHT), out=weights)
