@@ -3,7 +3,7 @@
     python validation/benchmark_widgets.py [--steps 40] [--updates 1000] [--only SelectionExplorer]
 
 Times are CPU time, and include the fit, the drawing, the SVG and the HTML, but not the trip to a browser.
-The exit status is 1 if a slider's median is over 50 ms, or if anything leaks.
+The exit status is 1 if a slider's median is over 25 ms, if that of a dragged point is over 16, or on a leak.
 """
 
 import argparse
@@ -24,12 +24,13 @@ import ipwmeta as im
 import ipwmeta_widgets as iw
 from ipwmeta_widgets.core.controls import Count, Slider, is_shown
 
-TARGET_MS = 50
+TARGET_MS, DRAG_TARGET_MS = 25, 16
 # Caches fill during the warm-up. One leaked picture in each update would be several megabytes.
 LEAK_LIMIT_KB = 1000
 NAMES = [name for name in iw.__all__ if name.endswith(("Explorer", "Comparison")) and name != "Explorer"]
 ON_SCENARIOS = ("SimulationExplorer", "FunnelExplorer", "CoverageExplorer", "PetPeeseExplorer")
 ONE_MODEL = (
+    "CurveExplorer",
     "DrawerExplorer",
     "HeterogeneityExplorer",
     "IdentificationExplorer",
@@ -46,13 +47,17 @@ def cases(name: str) -> Iterator[tuple[str, Callable[[], Any]]]:
     yield "default", explorer
     if large:
         yield "73 trials", lambda: explorer(*large)
+    if name == "CurveExplorer":
+        yield "73 trials, worst curve, revealed", lambda: explorer(*large, shape="worst", reveal=True)
     if name not in ONE_MODEL:
         yield "2-probit", lambda: explorer(*large, selection="2-probit")
 
 
 def sliders(explorer: Any) -> dict[str, Any]:
-    """Return the sliders that a reader can see."""
-    return {n: c for n, c in explorer.controls.items() if isinstance(c, Slider | Count) and is_shown(c)}
+    """Return the sliders that a reader can see, and those that the points of a curve work."""
+    points = explorer.controls["points"].sliders if "points" in explorer.controls else ()
+    seen = {n: c for n, c in explorer.controls.items() if isinstance(c, Slider | Count) and is_shown(c)}
+    return {f"point {number}": slider for number, slider in enumerate(points, 1)} | seen
 
 
 def positions(slider: Any, count: int) -> list[float]:
@@ -81,10 +86,13 @@ def time_explorer(name: str, steps: int) -> bool:
         explorer.close()
         slowest = max(times, key=lambda control: statistics.median(times[control]))
         median, overall = statistics.median(times[slowest]), np.concatenate(list(times.values()))
-        met &= median <= TARGET_MS
+        drags = [statistics.median(times[control]) for control in times if control.startswith("point ")]
+        met &= median <= TARGET_MS and max(drags, default=0) <= DRAG_TARGET_MS
         print(
             f"| {name} | {case} | {opening:.0f} | {np.median(overall):.0f} | "
-            f"{np.quantile(overall, 0.95):.0f} | {slowest}: {median:.0f} |"
+            f"{np.quantile(overall, 0.95):.0f} | {slowest}: {median:.0f}"
+            + f"; slowest point: {max(drags, default=0):.0f}" * bool(drags)
+            + " |"
         )
     return met
 

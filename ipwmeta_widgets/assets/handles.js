@@ -42,6 +42,15 @@ const SLACK = 3;  // pixels that a click may wander
     handles.forEach((handle, each) => handle.classList.toggle('ipw-held', each === i));
     handles[i]?.focus({preventScroll: true});
   };
+  // Words that gained a line would move the figure under the pointer, or in the large layout shrink it.
+  const freeze = frozen => {
+    const large = root.closest('.ipw-large, .ipw-presenting');
+    for (const words of root.querySelectorAll('.ipw-sentence, .ipw-notes')) {
+      const held = frozen && (large || words.matches('.ipw-sentence'));
+      words.style.maxHeight = held ? `${words.offsetHeight}px` : '';
+      words.classList.toggle('ipw-frozen', Boolean(held));
+    }
+  };
   picture.addEventListener('pointerdown', event => {
     if (!handles.includes(event.target) || event.button || drag) return;
     event.preventDefault();
@@ -53,6 +62,7 @@ const SLACK = 3;  // pixels that a click may wander
     drag = {pointer: event.pointerId, y: event.clientY, heap, index: null};
     event.target.setPointerCapture(event.pointerId);
     hold(nearest);
+    freeze(true);
   });
   picture.addEventListener('pointermove', event => {
     if (event.pointerId !== drag?.pointer) return;
@@ -70,12 +80,18 @@ const SLACK = 3;  // pixels that a click may wander
     if (event.pointerId !== drag?.pointer) return;
     drag = null;
     hold(null);
+    freeze(false);
   });
-  picture.addEventListener('keydown', event => {
-    const i = handles.indexOf(event.target), step = KEYS[event.key];
-    if (i < 0 || !step || event.altKey || event.ctrlKey || event.metaKey) return;
-    event.preventDefault();
-    event.stopPropagation();
-    set(i, value(i) + step * (event.shiftKey && Math.abs(step) < 1 ? FINE : 1));
-  });
+  handles.forEach((handle, i) => handle.ipwStep = step => set(i, value(i) + step));
 })(300);
+
+// On the window, so that slides and notebooks do not take the keys first. One listener serves the whole page.
+if (window.ipwHandles) return;
+window.ipwHandles = true;
+window.addEventListener('keydown', event => {
+  const step = KEYS[event.key];
+  if (!event.target.ipwStep || !step || event.altKey || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  event.stopImmediatePropagation();
+  event.target.ipwStep(step * (event.shiftKey && Math.abs(step) < 1 ? FINE : 1));
+}, true);

@@ -9,7 +9,8 @@ from playwright.sync_api import expect
 import ipwmeta as im
 from explorer_book import EXPLORERS
 from ipwmeta.plots.wording import short_number
-from reader import click_on_change
+from ipwmeta_widgets.core.points import PLACES
+from reader import click_on_change, come_to_rest
 
 
 @pytest.fixture
@@ -158,6 +159,124 @@ def test_a_readout_shows_the_sentences_number_and_reads_what_is_typed(live):
     readout.fill("1,000")
     readout.press("Enter")
     expect(root.locator(".widget-hprogress")).to_contain_text("of 1,000")
+
+
+def point(root, t):
+    return root.locator(".ipw-picture").get_by_role("slider", name=f"t = {t}")
+
+
+def centre(handle):
+    box = handle.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def curve_ratio(*chances):
+    """What the sentence says of the opening curve, with its first chances replaced."""
+    ramp = [0.3, 0.3, 0.3, 0.3 + 0.6 / 1.96, 0.9, 0.9]
+    curve = im.SelectionCurve(PLACES, [*chances, *ramp[len(chances) :]])
+    with im.quiet():
+        fit = im.ipw(im.datasets.clopidogrel(), curve)
+    return f"(selection ratio {fit.selection_ratio:.2f}) puts the odds ratio at {np.exp(fit.mu):.3f}"
+
+
+def open_curve(live):
+    """Return the explorer in the middle of the screen, and the pixels that a chance of 0.1 takes."""
+    root = explorer(live, "CurveExplorer")
+    root.locator(".ipw-draggable").evaluate(
+        "node => node.scrollIntoView({block: 'center', behavior: 'instant'})"
+    )
+    come_to_rest(live.page)
+    return root, (centre(point(root, 0))[1] - centre(point(root, 3))[1]) / 6
+
+
+def test_a_mouse_drags_a_point_which_pushes_the_others_and_builds_no_backlog(live):
+    (root, tenth), mouse = open_curve(live), live.page.mouse
+    sentence = root.locator(".ipw-sentence")
+    expect(root.locator(".ipw-points")).to_be_hidden()
+    x, y = centre(point(root, 0))
+    mouse.click(x, y)
+    mouse.down()
+    expect(root.get_by_label("Curve", exact=True)).to_have_value("A ramp up to significance")
+    mouse.move(x + 60, y + 2 * tenth, steps=4)
+    expect(sentence).to_contain_text(curve_ratio(0.1, 0.1, 0.1))  # with the button still held
+    expect(point(root, "−2")).to_have_attribute("aria-valuenow", "0.10")
+    assert centre(point(root, 0)) == pytest.approx((x, y + 2 * tenth), abs=1)
+
+    # One burst of moves, faster than any kernel.
+    point(root, 0).evaluate(
+        """(handle, [from, to]) => {
+            const sentence = handle.closest('.ipw-explorer').querySelector('.ipw-sentence');
+            window.redraws = 0;
+            new MutationObserver(() => window.redraws++).observe(sentence, {childList: true, subtree: true});
+            for (let i = 1; i <= 400; i++) handle.dispatchEvent(new PointerEvent('pointermove',
+                {bubbles: true, pointerId: 1, clientY: from + (to - from) * i / 400}));
+        }""",
+        [y + 2 * tenth, y - 3 * tenth],
+    )
+    expect(sentence).to_contain_text(curve_ratio(0.1, 0.1, 0.6))
+    mouse.up()
+    assert live.page.evaluate("window.redraws") < 6  # the burst passes 50 values
+    expect(root.get_by_label("Curve", exact=True)).to_have_value("Your own")
+
+
+def test_of_two_points_in_one_place_a_drag_takes_the_one_that_is_free_to_go(live):
+    (root, tenth), mouse = open_curve(live), live.page.mouse
+    root.get_by_label("Curve", exact=True).select_option("A cliff at significance")
+    foot, top = (root.get_by_role("slider", name=f"Chance {side} t = 1.96") for side in ("up to", "above"))
+    for rise, moved, still in ((1, top, foot), (-1, foot, top)):
+        top.press("Home")
+        expect(foot).to_have_attribute("aria-valuenow", "0.00")
+        for _ in range(10):
+            foot.press("ArrowUp")
+        expect(top).to_have_attribute("aria-valuenow", "0.50")
+        x, y = centre(top)
+        mouse.move(x, y)
+        mouse.down()
+        mouse.move(x, y - 2 * rise * tenth, steps=2)
+        mouse.up()
+        expect(moved).to_have_attribute("aria-valuenow", f"{0.5 + 0.2 * rise:.2f}")
+        expect(still).to_have_attribute("aria-valuenow", "0.50")
+
+
+def test_the_keyboard_reaches_each_point_and_recovers_from_an_impossible_curve(live):
+    (root, _), keys = open_curve(live), live.page.keyboard
+    sentence = root.locator(".ipw-sentence")
+    root.locator(".ipw-draggable .ipw-picture").focus()
+    for key in ("Tab", "ArrowDown", "ArrowDown", "Tab", "ArrowDown", "Shift+ArrowUp"):
+        keys.press(key)
+    expect(point(root, "−1")).to_be_focused()
+    expect(sentence).to_contain_text(curve_ratio(0.2, 0.26))
+    keys.press("End")
+    expect(root.locator(".ipw-failed")).to_contain_text("a chance of 1")
+    keys.press("Home")
+    expect(sentence).to_contain_text(curve_ratio(0.001, 0.001, 1, 1, 1, 1))
+    expect(point(root, "−1")).to_be_focused()
+
+
+def test_on_a_phone_a_finger_drags_a_point_and_elsewhere_scrolls(live):
+    page, size = live.page, live.page.viewport_size
+    touch = page.context.new_cdp_session(page)
+    touch.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    page.set_viewport_size({"width": 390, "height": 800})
+
+    def swipe(x, y, down):
+        for step, kind in enumerate(["touchStart", *["touchMove"] * 4]):
+            place = {"x": x, "y": y + down * step / 4}
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [place]})
+        touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    root, tenth = open_curve(live)
+    top, (x, y) = page.evaluate("scrollY"), centre(point(root, 0))
+    swipe(x + 12, y + 12, -2 * tenth)  # a finger is seldom exact
+    expect(root.locator(".ipw-sentence")).to_contain_text(curve_ratio(0.3, 0.3, 0.5))
+    assert page.evaluate("scrollY") == top
+    swipe(centre(point(root, "−2"))[0], y - 5 * tenth, 100)
+    page.wait_for_function("top => scrollY < top", arg=top)
+    come_to_rest(page)
+    expect(root.locator(".ipw-sentence")).to_contain_text(curve_ratio(0.3, 0.3, 0.5))
+    touch.send("Emulation.setTouchEmulationEnabled", {"enabled": False})
+    touch.detach()
+    page.set_viewport_size(size)
 
 
 def test_coverage_runs_and_stops(live):

@@ -126,6 +126,16 @@ def test_every_explorer_answers_a_drag(notebook, name, label):
     expect(root.locator(".ipw-failed")).to_have_count(0)
 
 
+def test_the_points_of_a_curve_are_sliders(notebook):
+    root = run(notebook, "CurveExplorer").locator(".ipw-explorer")
+    root.get_by_role("slider", name="Chance at t = 0").press("End")
+    expect(root.get_by_role("slider", name="Chance at t = 3")).to_have_attribute("aria-valuenow", "1.00")
+    with im.quiet():
+        fit = im.ipw(im.datasets.clopidogrel(), im.SelectionCurve([-1, 0], [0.3, 1]))
+    expect(root.locator(".ipw-sentence")).to_contain_text(f"odds ratio at {np.exp(fit.mu):.3f}")
+    expect(root.locator(".ipw-handle")).to_have_count(0)
+
+
 def test_the_playground_answers(notebook):
     playground = run(notebook, "Playground").locator(".ipw-playground")
     playground.get_by_role("slider").first.press("Home")

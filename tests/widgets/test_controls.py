@@ -6,6 +6,7 @@ import ipwmeta as im
 import ipwmeta_widgets as iw
 from explorer_book import EXPLORERS
 from ipwmeta_widgets.core.controls import Action, Choice, Count, Seed, Slider, is_shown
+from ipwmeta_widgets.core.points import Points
 
 QUICK = {"CoverageExplorer": {"head_start": 2, "n_resamples": 20}, "IntervalExplorer": {"n_resamples": 100}}
 
@@ -19,6 +20,8 @@ def state(explorer):
 
 def moves(name, control):
     """Yield settings of one control: each end of its range, and beyond it where Python may widen it."""
+    if isinstance(control, Points):
+        return [{name: [(0.5, 0.1), (0.5, 0.8)]}]
     if isinstance(control, Slider):
         values = [control.min, control.max, min(control.max + 3 * control.step, control.limits[1])]
     elif isinstance(control, Count):

@@ -12,6 +12,7 @@ import ipwmeta_widgets as iw
 from ipwmeta.simulation import Method, run_replicates, summarise
 from ipwmeta_widgets.core.controls import Choice, Count, Slider, Tick, is_shown
 from ipwmeta_widgets.core.panel import Panel
+from ipwmeta_widgets.core.points import PLACES, Points
 
 pytestmark = pytest.mark.filterwarnings("ignore::ipwmeta.FitWarning")
 
@@ -135,7 +136,17 @@ def drawer(explorer, data, v):
     return im.simulation.open_drawer(studies, rng=1) if v["opened"] else im.dersimonian_laird(studies)
 
 
+def curve(explorer, data, v):
+    studies = data[v["dataset"]]
+    found = im.selection_range(studies, ratio=np.inf if v["unlimited"] else v["ratio"])
+    assert explorer.range.estimates == found.estimates
+    assert explorer.range.confidence_interval() == found.confidence_interval()
+    worst = v["shape"] == "worst"
+    return im.ipw(studies, found.worst().curve if worst else im.SelectionCurve(*np.transpose(v["points"])))
+
+
 DRAWERS = {"Scores": LOOK_ALIKE, "Deaths": im.datasets.axfors(True)}
+STEEP_AND_LEVEL = [0.001, 0.001, 0.001, 0.001, 1.0, 1.0], [0.99] * 6
 TWO = {"selection": "2-probit"}
 SHORT = {"replicates": 3, "head_start": 0, "n_resamples": 20}
 CASES = [
@@ -161,6 +172,8 @@ CASES = [
     ("ModelAverageExplorer", CLOPIDOGREL, {}, average),
     ("ModelAverageExplorer", CLOPIDOGREL, {"evidence": "published"}, average),
     ("DrawerExplorer", DRAWERS, {}, drawer),
+    ("CurveExplorer", DATA_SETS, {}, curve),
+    ("CurveExplorer", DATA_SETS, {"dataset": "Look-alike", "shape": "worst"}, curve),
 ]
 
 
@@ -169,6 +182,8 @@ def extremes(control):
         return control.min, control.max
     if isinstance(control, Choice):
         return control.values[0], control.values[-1]
+    if isinstance(control, Points):
+        return [[[t, chance] for t, chance in zip(PLACES, row, strict=True)] for row in STEEP_AND_LEVEL]
     return (False, True) if isinstance(control, Tick) else ()
 
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 import ipwmeta as im
 from ipwmeta import _checks
-from ipwmeta.plots import axes, forests, funnels, style
-from ipwmeta.plots.axes import short_number, shown
+from ipwmeta.plots import axes, forests, funnels, sensitivities, style
+from ipwmeta.plots.axes import capitalised, short_number
 from ipwmeta.plots.forests import Row
 from ipwmeta.results import EXTENSION
 from ipwmeta.sensitivity.rising import check_ratio
@@ -96,22 +96,22 @@ class CurveExplorer(Explorer):
         self._review = lru_cache(maxsize=None)(self._load)
         self._range = lru_cache(maxsize=16)(im.selection_range)
         dataset = _checks.choice(dataset or next(iter(self._data)), self._data, "data set")
-        self._review(dataset)  # rejects what is not a review
+        spared = 14 * bool(self._review(dataset).studies.notice)  # a notice takes a line under every panel
         controls = {
             "dataset": Choice("Review", list(self._data)),
             "shape": Choice("Curve", SHAPES),
             "points": Points(),
             "ratio": Slider("Limit on the selection ratio", 1, 10, 0.1, limits=(1, 1e6)),
             "unlimited": Tick("No limit"),
-            "every_curve": Tick("Show the range"),
-            "reveal": Tick("Reveal the real curve"),
-            "worst": Action("Find the worst curve", lambda: self.set(shape=WORST), main=True),
+            "every_curve": Tick("Show range"),
+            "reveal": Tick("Reveal real curve"),
+            "worst": Action("Worst curve", lambda: self.set(shape=WORST), main=True),
         }
         show(controls["dataset"], len(self._data) > 1)
-        self._board = PointsPanel("curve", "Which results get published", 165)
+        self._board = PointsPanel("curve", "Which results get published", 185 - 2 * spared)
         cells = [
-            [self._board, Panel("estimates", "The estimates, with 95% intervals", 62)],
-            [Panel("funnel", "The trials, sized by weight", 105), Panel("range", "", 105)],
+            [self._board, Panel("estimates", "The estimates, with 95% intervals", 64)],
+            [Panel("funnel", "The trials, sized by weight", 124 - spared), Panel("range", "", 116 - spared)],
         ]
         unlimited = check_ratio(ratio) == math.inf
         settings = {
@@ -168,26 +168,31 @@ class CurveExplorer(Explorer):
             self.controls["points"].assign(points_of(shape, self._within_limit()), "points")
 
     def _draw(self) -> Findings:
+        self.range: im.SelectionRange | None = None
+        self.interval: im.Interval | None = None
+        self.selection_ratio: float | None = None
         review, found = self._review(self._value("dataset")), self._within_limit()
         studies, (t, chance) = review.studies, np.transpose(self._value("points")).tolist()
         curve = im.SelectionCurve(t, chance)
         fit = im.ipw(studies, curve)
-        self.range, self.selection_ratio = found, float(fit.weights.max() / fit.weights.min())
+        self.range, self.selection_ratio = found, fit.selection_ratio
         self.interval = im.ipw(studies, curve, beta=fit.beta).confidence_interval(method="robust")
         row = Row("Your curve", fit.mu, *self.interval, style.IPW, interval=_INTERVAL)
         real = review.everything if self._value("reveal") else None
         ranged = found if self._value("every_curve") else None
-        self._draw_curve(curve, fit, real)
+        # The limit binds the range and the worst curve. Without those it would only distract.
+        limit = found.ratio if ranged or self._value("shape") == WORST else math.inf
+        self._draw_curve(curve, fit, row, limit, real)
         self._draw_funnel(fit, ranged, real)
         self._draw_estimates(review, row, ranged, real)
-        self._draw_range(review, row, ranged, real)
+        self._draw_range(review, fit.selection_ratio, row, ranged, real)
 
         sentences = [
-            self._about_the_curve(row),
+            self._about_the_curve(fit, row, limit),
             _about_the_range(found, review.unlimited.tipping_ratio) if ranged else "",
         ]
         if real:
-            sentences.append(f"All the known results give {words.effect(studies.scale, real.estimate)}.")
+            sentences.append(f"All known results give {words.effect(studies.scale, real.estimate)}.")
         code = snippet(
             review.code,
             f"curve = im.SelectionCurve(\n    t={t},\n    probability={chance},\n)",
@@ -199,16 +204,16 @@ class CurveExplorer(Explorer):
         )
         return Findings(fit, " ".join(filter(None, sentences)), code, words.cautions(fit), _OURS)
 
-    def _about_the_curve(self, row: Row) -> str:
-        scale, ratio = self.range.studies.scale, self.selection_ratio
+    def _about_the_curve(self, fit: im.IPWFit, row: Row, limit: float) -> str:
+        scale, ratio = fit.studies.scale, fit.selection_ratio
         subject = "The worst curve" if self._value("shape") == WORST else "Your curve"
-        beyond = ", beyond the limit" * (ratio > self.range.ratio * (1 + 1e-9))
+        beyond = ", beyond the limit" * (ratio > limit * (1 + 1e-9))
         if row.low <= 0 <= row.high:
             verdict = "which covers no effect"
         else:
             verdict = (
                 "on the other side of no effect"
-                if row.estimate * self.range.flat.mu < 0
+                if row.estimate * self._within_limit().flat.mu < 0
                 else "clear of no effect"
             )
         return (
@@ -216,7 +221,9 @@ class CurveExplorer(Explorer):
             f"{words.estimate(scale, row)}, {verdict}."
         )
 
-    def _draw_curve(self, curve: im.SelectionCurve, fit: im.IPWFit, real: Row | None) -> None:
+    def _draw_curve(
+        self, curve: im.SelectionCurve, fit: im.IPWFit, row: Row, limit: float, real: Row | None
+    ) -> None:
         studies, board = fit.studies, self._board
         board.places = curve.t.tolist()
         limits = pictures.t_limits(studies, board.places)
@@ -225,7 +232,8 @@ class CurveExplorer(Explorer):
             if real:
                 pictures.draw_real_curve(pen, published_by_result(studies))
         pictures.draw_curve(pen := board.marks(), curve, fit)
-        pictures.draw_limit(pen, fit, self.range.ratio)
+        pictures.draw_limit(pen, fit, limit)
+        pictures.write_estimate(pen, studies.scale, row)
 
     def _draw_funnel(self, fit: im.IPWFit, found: im.SelectionRange | None, real: Row | None) -> None:
         studies, scale, panel = fit.studies, fit.studies.scale, self._panels["funnel"]
@@ -234,7 +242,7 @@ class CurveExplorer(Explorer):
             if real:
                 funnels.draw_hidden(pen, studies)
         funnels.draw_trials(pen := panel.marks(), studies, fit.weights)
-        pen.vline(scale.display(fit.mu), style.IPW, "Your curve")
+        pen.vline(scale.display(fit.mu), style.IPW)
         if found:
             pictures.draw_range_strip(pen, found)
 
@@ -253,22 +261,23 @@ class CurveExplorer(Explorer):
         forests.draw_rows(panel.marks(), scale, [row])
 
     def _draw_range(
-        self, review: _Review, row: Row, found: im.SelectionRange | None, real: Row | None
+        self, review: _Review, ratio: float, row: Row, found: im.SelectionRange | None, real: Row | None
     ) -> None:
         scale, panel = review.studies.scale, self._panels["range"]
-        panel.title = "Your curve among all that rise" if found else "Your curve, by its steepness"
-        most = max(self.controls["ratio"].max, review.unlimited.steepest_ratio)
-        if pen := panel.background(review.studies, bool(found), real, most, notice=review.studies.notice):
-            axes.log_axis(pen.ax, "x", "Selection ratio", (1, most * 1.05))
-            axes.effect_axis(pen.ax, "y", scale, _effect_limits(review, real))
-            pen.hline(scale.display(0.0), style.REFERENCE)
+        panel.title = "Every rising curve, by steepness" if found else "Your curve, by its steepness"
+        if pen := panel.background(review.studies, bool(found), real, notice=review.studies.notice):
+            table = sensitivities.range_table(review.unlimited)
+            sensitivities.range_frame(pen, review.unlimited, table)
+            # The same axis as the estimates', under a name that fits a short panel.
+            axes.effect_axis(pen.ax, "y", scale, _effect_limits(review, real), capitalised(scale.symbol))
+            del pen.keys["No effect"]  # the legend has two lines without it
             if found:
-                table = review.unlimited.by_ratio(np.geomspace(1, most * 1.05, 30))
-                pen.band(table.ratios, shown(scale, [table.low, table.high]), pictures.RANGE.pale(0.15))
-                pen.band(table.ratios, shown(scale, [table.least, table.greatest]), pictures.RANGE.pale(0.5))
-        pen = panel.marks()
-        pen.line([self.selection_ratio] * 2, shown(scale, self.interval), style.IPW)
-        pen.points(self.selection_ratio, scale.display(row.estimate), style.IPW, "Your curve")
+                sensitivities.draw_range(pen, review.unlimited, table)
+            if real:
+                pen.hline(scale.display(real.estimate), real.ink, real.label)
+        pictures.draw_place(pen := panel.marks(), scale, ratio, row)
+        if found:
+            pictures.draw_beyond_limit(pen, scale, found.ratio)
 
 
 def _finite(ratio: float) -> float | None:

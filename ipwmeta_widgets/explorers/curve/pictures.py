@@ -6,8 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 import ipwmeta as im
+from ipwmeta.measures import Measure
 from ipwmeta.plots import axes, forests, style, tips
 from ipwmeta.plots.axes import Limits, short_number, shown
+from ipwmeta.plots.forests import Row
 from ipwmeta.plots.pen import Pen
 from ipwmeta.plots.style import Ink
 from ipwmeta.simulation.drawer import Band
@@ -15,10 +17,11 @@ from ipwmeta.simulation.drawer import Band
 SIGNIFICANT = 1.96
 RANGE = Ink("#3FA7E0", width=2.0, layer=3.2)
 
-_SHAPE = Ink(style.TEXT, width=1.1, dash=(3, 2), size=8.0, layer=4.5)
+_SHAPE = Ink(style.TEXT, width=1.1, dash=(3, 2), size=8.0, layer=3.8)
 _SCALED = style.IPW.replace(width=2.6)
-_TRIALS = style.IPW.replace(size=6.0, layer=4.0)
-_LIMIT = Ink(style.CAUTION, width=0.9, dash=(1.5, 2.5), layer=2.0)
+_TRIALS = style.PUBLISHED.replace(size=6.0, alpha=1.0, layer=4.6)
+_PLACE = style.IPW.replace(size=8.0, layer=4.0)
+_LIMIT = Ink(style.CAUTION, width=1.1, dash=(1.5, 2), layer=2.0)
 _REAL = Ink("#009E73", width=2.4, layer=3.0)
 # Trials beyond this reach of t are drawn at the edge, so that the points stay far enough apart for a finger.
 _REACH = (-4.0, 5.0)
@@ -35,9 +38,9 @@ def curve_frame(pen: Pen, limits: Limits) -> None:
     axes.number_axis(pen.ax, "y", "Chance of publication", (0, 1.06))
     axes.gridlines(pen.ax, "y")
     pen.boxes((SIGNIFICANT, limits[1]), (0, 1), Ink("#f1f3f5", layer=0.2), units="da")
-    pen.text(
-        1, 1, "significant", colour=style.MUTED, align="right", valign="bottom", offset=(0, 1), units="aa"
-    )
+    # Above the frame, this also keeps the room that `write_estimate` needs.
+    look = {"colour": style.MUTED, "align": "right", "valign": "bottom", "offset": (0, 1)}
+    pen.text(1, 1, "significant", units="aa", **look)
 
 
 def draw_curve(pen: Pen, curve: im.SelectionCurve, fit: im.IPWFit) -> None:
@@ -48,9 +51,9 @@ def draw_curve(pen: Pen, curve: im.SelectionCurve, fit: im.IPWFit) -> None:
     scaled = im.publication_probability(curve, fit.beta, t, direction="positive")
     pen.band(t, (drawn, scaled), style.IPW.pale(0.1))
     pen.line([left, *curve.t, right], curve.probability[[0, *range(len(curve.t)), -1]], _SHAPE)
-    pen.points(curve.t, curve.probability, _SHAPE.replace(colour="white"))
-    pen.points(curve.t, curve.probability, _SHAPE.replace(hollow=True), "Your shape")
-    pen.line(t, scaled, _SCALED, "At the registry's level")
+    pen.points(curve.t, curve.probability, _SHAPE.replace(colour="white", layer=5.0))
+    pen.points(curve.t, curve.probability, _SHAPE.replace(hollow=True, layer=5.0), "Drawn")
+    pen.line(t, scaled, _SCALED, "Rescaled by the registry")
     across, chance = np.clip(studies.sign * studies.t, left, right), 1 / fit.weights
     pen.points(across, chance, _TRIALS if studies.n_published < 30 else _TRIALS.replace(size=5.0), "Trials")
     pen.tip(
@@ -65,9 +68,16 @@ def draw_limit(pen: Pen, fit: im.IPWFit, ratio: float) -> None:
     if ratio < math.inf:
         floor = 1 / (ratio * fit.weights.min())
         pen.line([0, 1], [floor, floor], _LIMIT, units="ad")
-        words, side = f"a ratio of {ratio:g}", 1 if floor < 0.5 else -1
+        words, side = f"limit: ratio {ratio:g}", 1 if floor < 0.12 else -1
         look = {"colour": style.CAUTION, "align": "right", "offset": (-2, 7 * side), "backed": True}
         pen.text(1, floor, words, units="ad", **look)
+
+
+def write_estimate(pen: Pen, scale: Measure, row: Row) -> None:
+    """Write the estimate over the curve, where it is seen during a drag even if no other panel is."""
+    words = tips.estimates(axes.capitalised(scale.symbol), scale, row.estimate, row.low, row.high)[0]
+    colour = style.CAUTION if row.low <= 0 <= row.high else style.IPW.colour
+    pen.text(0, 1, words, colour=colour, valign="bottom", offset=(0, 1), units="aa")
 
 
 def draw_real_curve(pen: Pen, bands: Sequence[Band]) -> None:
@@ -75,7 +85,7 @@ def draw_real_curve(pen: Pen, bands: Sequence[Band]) -> None:
     low, high = np.clip([[band.low, band.high] for band in bands], *pen.ax.get_xlim()).T
     share = np.array([band.published / band.known for band in bands])
     pen.boxes((low, high), (0, share), _REAL.pale(0.12))
-    pen.spans(low, high, share, _REAL, "Really published")
+    pen.spans(low, high, share, _REAL, "Real")
     words = [f"{_band_name(band)}\t{band.published} of {band.known} were published" for band in bands]
     pen.tip((low + high) / 2, share, lambda: words)
 
@@ -94,6 +104,20 @@ def draw_range_row(pen: Pen, found: im.SelectionRange, y: int) -> None:
 def draw_range_strip(pen: Pen, found: im.SelectionRange, label: str = "") -> None:
     """Shade the range of estimates from the top of an effect axis to the bottom."""
     pen.boxes(shown(found.studies.scale, found.estimates), (0, 1), RANGE.pale(0.2), label, units="da")
+
+
+def draw_place(pen: Pen, scale: Measure, ratio: float, row: Row) -> None:
+    """Mark the reader's estimate and its interval, at their curve's selection `ratio`."""
+    pen.line([ratio, ratio], shown(scale, [row.low, row.high]), _PLACE)
+    pen.points(ratio, shown(scale, row.estimate), _PLACE, row.label)
+
+
+def draw_beyond_limit(pen: Pen, scale: Measure, ratio: float) -> None:
+    """Veil the selection ratios that the limit rules out."""
+    if ratio < (end := pen.ax.get_xlim()[1]):
+        pen.boxes((ratio, end), (0, 1), Ink("#ffffff", alpha=0.55, layer=2.2), units="da")
+        pen.line([ratio, end], shown(scale, [0, 0]), style.REFERENCE.replace(colour=style.MUTED, layer=2.3))
+        pen.vline(ratio, _LIMIT.replace(layer=2.4), "Limit")
 
 
 def _band_name(band: Band) -> str:
