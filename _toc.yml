@@ -25,11 +25,11 @@ parts:
   - caption: In practice
     numbered: 1
     chapters:
-      - file: book/13-real-trials
-      - file: book/14-model-average
-      - file: book/15-wider-toolkit
-      - file: book/16-which-method
-      - file: book/17-your-review
+      - file: book/14-real-trials
+      - file: book/15-model-average
+      - file: book/16-wider-toolkit
+      - file: book/17-which-method
+      - file: book/18-your-review
   - caption: Tools
     chapters:
       - file: book/workbench

@@ -2,8 +2,16 @@
 
 from pathlib import Path
 
-#: Each page's released name, and its present one. Both are in ``book/``.
-MOVED = {"14-your-review": "17-your-review"}
+#: Each page's released name, and its present one. Both are in ``book/``. A page that moves again keeps its
+#: earlier entries, and the oldest stays first: a reader's work is stored under that name.
+MOVED = {
+    "14-your-review": "18-your-review",
+    "13-real-trials": "14-real-trials",
+    "14-model-average": "15-model-average",
+    "15-wider-toolkit": "16-wider-toolkit",
+    "16-which-method": "17-which-method",
+    "17-your-review": "18-your-review",
+}
 
 # The script keeps the #fragment, which a refresh would drop, and leaves no step in the history.
 SIGNPOST = """\

@@ -15,7 +15,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace
 
 import ipwmeta as im
-from ipwmeta_widgets.live.moved import write_signposts
+from ipwmeta_widgets.live.moved import first_name, write_signposts
 from ipwmeta_widgets.live.sources import page_file, pages
 
 from . import commands, names
@@ -77,6 +77,18 @@ def test_only_takes_each_released_name_of_a_page(release):
         assert page.stem.lstrip(digits) == name.lstrip(digits)  # only its number may differ
         for spelling in (f"book/{name}", name + page.suffix, f"book/{name}{page.suffix}"):
             assert page_file(ROOT, spelling) == page
+
+
+def test_work_stays_under_the_name_by_which_a_page_was_first_released(release):
+    released = [
+        Path(address).stem
+        for each in sorted(release.parent.iterdir(), key=lambda folder: Version(folder.name))
+        for address in pins(each, "project")["pages"]
+    ]
+    for address in pins(release, "project")["pages"]:
+        page = page_file(ROOT, Path(address).stem).stem
+        first = next(name for name in released if name.lstrip(digits) == page.lstrip(digits))
+        assert first_name(f"book/{page}") == f"book/{first}"
 
 
 def test_commands_and_flags(release):
