@@ -22,6 +22,7 @@ parts:
       - file: book/10-clopidogrel
       - file: book/11-simulation
       - file: book/12-two-parameters
+      - file: book/13-any-selection
   - caption: In practice
     numbered: 1
     chapters:

@@ -109,7 +109,7 @@ def test_a_clicker_turns_the_slide_whatever_has_the_keys_and_moves_nothing(live)
                     control.click()  # which leaves its list open
                 click_away_and_back(name)
                 used.add(kind)
-    assert (len(names), used) == (8, set(CONTROLS))
+    assert (len(names), used) == (9, set(CONTROLS))
 
     turn_to(page, ROOT).locator(".ipw-output .ipw-present").dispatch_event("click")
     expect(page.locator(".ipw-presenting")).to_be_visible()
