@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ipwmeta._checks import Array
 from ipwmeta._lazy import pd
 from ipwmeta.errors import InputError
 from ipwmeta.notes import Kind
@@ -13,15 +14,23 @@ from ipwmeta.results import Summary, format_number
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.fit import IPWFit
 
+#: Typical sizes are alike unless the larger is at least this many times the smaller.
+_UNLIKE = 1.25
+
 
 class Finding(Kind):
     """What the diagnostics say."""
 
     EFFECTIVE_SIZE = "The weights leave an effective {size:.1f} of the {count} published trials."
     HEAVIEST = "{trial} has the largest weight, and counts as {weight:.3g} trials."
+    EQUALLY_HEAVY = "{count} trials share the largest weight, and each counts as {weight:.3g} trials."
     UNWEIGHTED = "Every published trial counts once."
+    BARELY_WEIGHTED = "No published trial counts noticeably more than once."
     INFLUENCE = "Leaving out {trial} changes the {title} most, from {before} to {after}."
+    EQUAL_INFLUENCE = "Leaving out any one of {count} trials changes the {title} most, by the same amount."
+    NO_INFLUENCE = "Whichever trial is left out, the {title} stays at {before}."
     NONE_UNPUBLISHED = "No unpublished trial was found, so the registry says nothing about selection."
+    ALIKE = "The unpublished trials are about as large as the published ones."
     SMALLER = """The unpublished trials are smaller than the published ones (typically {unpublished:.0f}
         participants against {published:.0f}, averaged on the square-root scale). Selection by significance
         would cause that, though it is not the only thing that could."""
@@ -41,7 +50,7 @@ class Diagnostics(Summary):
     largest_weight : float
         The largest 1/π.
     heaviest_trial : str
-        The trial that has it.
+        The trial that has it; empty if several share it.
     influence : pandas.DataFrame
         The result of `leave_one_out`.
     unpublished_smaller : bool or None
@@ -62,17 +71,30 @@ class Diagnostics(Summary):
         return [sentence for _, sentence in self._findings()]
 
     def _findings(self) -> list[tuple[str, str]]:
-        studies, scale = self.fit.studies, self.fit.studies.scale
-        most = self.influence.iloc[int(np.argmax(np.abs(self.influence["change"].to_numpy())))]
-        before, after = (format_number(scale.display(float(mu))) for mu in (self.fit.mu, most["mu"]))
-        heaviest = Finding.HEAVIEST if self.largest_weight > 1 else Finding.UNWEIGHTED
-        influence = Finding.INFLUENCE(trial=most["study"], title=scale.title, before=before, after=after)
+        studies = self.fit.studies
         return [
             ("effective size", Finding.EFFECTIVE_SIZE(size=self.effective_size, count=studies.n_published)),
-            ("largest weight", heaviest(trial=self.heaviest_trial, weight=self.largest_weight)),
-            ("influence", influence),
+            ("largest weight", self._describe_weight()),
+            ("influence", self._describe_influence()),
             ("sizes", _describe_sizes(studies, self.unpublished_smaller)),
         ]
+
+    def _describe_weight(self) -> str:
+        if round(self.largest_weight, 2) == 1:
+            return (Finding.BARELY_WEIGHTED if self.largest_weight > 1 else Finding.UNWEIGHTED)()
+        if (count := len(_greatest(self.fit.weights))) > 1:
+            return Finding.EQUALLY_HEAVY(count=count, weight=self.largest_weight)
+        return Finding.HEAVIEST(trial=self.heaviest_trial, weight=self.largest_weight)
+
+    def _describe_influence(self) -> str:
+        scale, rows = self.fit.studies.scale, _greatest(np.abs(self.influence["change"].to_numpy()))
+        most = self.influence.iloc[rows]
+        before, *after = (format_number(scale.display(float(mu))) for mu in (self.fit.mu, *most["mu"]))
+        if set(after) == {before}:
+            return Finding.NO_INFLUENCE(title=scale.title, before=before)
+        if len(rows) > 1:
+            return Finding.EQUAL_INFLUENCE(count=len(rows), title=scale.title)
+        return Finding.INFLUENCE(trial=most["study"].item(), title=scale.title, before=before, after=after[0])
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         return f"Diagnostics of {self.fit.method}", self._findings() + self._notice(self.fit.studies)
@@ -106,22 +128,29 @@ def diagnose(fit: IPWFit) -> Diagnostics:
     ('Roghani 2011', True)
     """
     influence = leave_one_out(fit)
-    studies, heaviest = fit.studies, int(np.argmax(fit.weights))
+    studies, heaviest = fit.studies, _greatest(fit.weights)
     smaller = None
     if studies.n_unpublished:
         smaller = bool(np.sqrt(studies.unpublished_n).mean() < (1 - 1e-12) * np.sqrt(studies.sizes()).mean())
     return Diagnostics(
         fit=fit,
         effective_size=fit.effective_size,
-        largest_weight=float(fit.weights[heaviest]),
-        heaviest_trial=studies.labels[heaviest],
+        largest_weight=float(fit.weights.max()),
+        heaviest_trial=studies.labels[heaviest[0]] if len(heaviest) == 1 else "",
         influence=influence,
         unpublished_smaller=smaller,
     )
+
+
+def _greatest(values: Array) -> list[int]:
+    """Return the places of the greatest value, and of those that only rounding parts from it."""
+    return np.flatnonzero(values >= (1 - 1e-9) * values.max()).tolist()
 
 
 def _describe_sizes(studies: Studies, smaller: bool | None) -> str:
     if smaller is None:
         return Finding.NONE_UNPUBLISHED()
     unpublished, published = (np.sqrt(n).mean() ** 2 for n in (studies.unpublished_n, studies.sizes()))
+    if max(unpublished, published) < _UNLIKE * min(unpublished, published):
+        return Finding.ALIKE()
     return (Finding.SMALLER if smaller else Finding.NO_SMALLER)(unpublished=unpublished, published=published)

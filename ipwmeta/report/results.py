@@ -138,7 +138,10 @@ class Results:
     @property
     def shown_diagnostics(self) -> list[str]:
         """The diagnostics that readers see. With no unpublished trial, only influence is of interest."""
-        return self.diagnostics if self.adjusts else [*Finding.INFLUENCE.among(*self.diagnostics)]
+        if self.adjusts:
+            return self.diagnostics
+        kinds = Finding.INFLUENCE, Finding.EQUAL_INFLUENCE, Finding.NO_INFLUENCE
+        return [note for kind in kinds for note in kind.among(*self.diagnostics)]
 
     @cached_property
     def egger(self) -> EggerTest | str:
