@@ -21,13 +21,14 @@ from ipwmeta.io.trials.options import REPEATS
 from ipwmeta.methods import METHODS, method_name
 from ipwmeta.notes import Interface, interface
 from ipwmeta.report import Analysis, analyze
+from ipwmeta.report.estimates import USUAL_RATIO
 from ipwmeta.report.terminal import summary_text, terminal_text
 from ipwmeta.selection import SELECTION_FUNCTIONS
 from ipwmeta.studies import DIRECTIONS, Studies
 from ipwmeta.weighting.interval_names import INTERVAL_CHOICES
 
 _FORMATS = {"table": Analysis.to_text, "csv": Analysis.to_csv, "json": Analysis.to_json}
-_MORE = "Add --full for every method and the limitations, or --report FILE for a report with tipping points."
+_MORE = "Add --full for every method and the limitations, or --report FILE for a report with figures."
 _READING = ("direction", "measure", "outcome", "sheet", "decimal", "encoding", "ci_level")
 _CHOOSING = ("form", "treatment", "control", "timepoint", "subgroup", "repeats")
 _NEED_A_REGISTRY = ("include", "exclude", "size", "decisions", "as_of", "single_arm")
@@ -95,6 +96,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="that fit's interval throughout: bootstrap (the default), sandwich, jackknife (one parameter) "
         "or robust (two)",
     )
+    add(
+        "--ratio",
+        type=float,
+        default=USUAL_RATIO,
+        help="the verdict allows for the most favourable result being up to this many times as likely to be "
+        f"published as the least (default {USUAL_RATIO:g}; inf for no limit)",
+    )
     extra = "a method to add to the usual ones; repeatable"
     repeat("--method", type=method_name, choices=METHODS, metavar="NAME", help=extra)
     add("--level", type=float, default=0.95, help="the confidence level (default 0.95)")
@@ -128,6 +136,7 @@ def run(args: argparse.Namespace) -> int:
         n_resamples=args.resamples,
         rng=args.seed,
         extra_methods=args.method,
+        ratio=args.ratio,
     )
     if args.output or args.format != "table":
         results = _FORMATS[args.format](analysis)
@@ -159,6 +168,8 @@ def _check_options(args: argparse.Namespace) -> None:
     for name, least in (("seed", 0), ("resamples", 2)):
         if getattr(args, name) < least:
             raise InputError(f"--{name} must be at least {least}.")
+    if not args.ratio >= 1:
+        raise InputError("--ratio must be at least 1, such as 4, or inf for no limit.")
     used = [name for name in _NEED_A_REGISTRY if getattr(args, name)]
     used += ["min_months"] * (args.min_months != MIN_MONTHS)
     if used and not args.registry:

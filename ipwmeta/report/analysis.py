@@ -11,13 +11,14 @@ from ipwmeta.errors import InputError, quiet
 from ipwmeta.errors.encoding import legible
 from ipwmeta.methods import usual_methods
 from ipwmeta.report.data_files import comparison_csv, json_document
-from ipwmeta.report.estimates import AVERAGE
+from ipwmeta.report.estimates import AVERAGE, USUAL_RATIO
 from ipwmeta.report.limitations import describe_limitations
 from ipwmeta.report.opening import describe_findings
 from ipwmeta.report.prose import describe_methods
 from ipwmeta.report.results import Results
 from ipwmeta.report.terminal import terminal_text
 from ipwmeta.selection import SELECTION_FUNCTIONS, selection_function
+from ipwmeta.sensitivity.rising import check_ratio
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.estimator import ipw
 from ipwmeta.weighting.interval_names import check_interval
@@ -39,9 +40,12 @@ class Analysis(Results):
     level, n_resamples, seed
         The confidence level and the bootstrap's settings.
     comparison : pandas.DataFrame
-        The table from `~ipwmeta.compare`, with the model average.
+        The table from `~ipwmeta.compare`, with the model average. Its bootstraps take the trials in the
+        order given. `shown` and `adjusted` have those that readers see, which take them sorted.
     fits : dict
         The IPW fit for each selection function; empty if IPW could not run.
+    ratio : float
+        The greatest selection ratio that the verdict allows for.
     """
 
     @property
@@ -99,6 +103,7 @@ def analyze(
     n_resamples: int = 1000,
     rng: Seed = None,
     extra_methods: Iterable[str] = (),
+    ratio: float = USUAL_RATIO,
 ) -> Analysis:
     """Run every method on `studies`, ready to print, export or turn into a report.
 
@@ -115,11 +120,15 @@ def analyze(
     level : float
         The confidence level.
     n_resamples : int
-        The number of bootstrap resamples.
+        The number of bootstrap resamples. From 1,000 up, the main interval gets up to ten times as many if a
+        limit is within Monte Carlo error of no effect.
     rng : int or numpy.random.Generator, optional
         The seed. If it is not a whole number, one is drawn and recorded.
     extra_methods : iterable of str, optional
         Methods that `~ipwmeta.compare` runs only on request. The model average always runs.
+    ratio : float
+        The verdict allows for every rising selection curve under which the most favourable result was up
+        to this many times as likely to be published as the least. ``math.inf`` sets no limit.
 
     Examples
     --------
@@ -128,7 +137,7 @@ def analyze(
     >>> analysis.findings[0]
     'Unadjusted, the 12 published trials give an odds ratio of 0.622 (95% Wald interval 0.441 to 0.877).'
     >>> analysis.verdict.name
-    'not secure'
+    'stands'
     """
     require_studies(studies, "An analysis", 2)
     if studies.n_total > MAX_TRIALS:
@@ -140,7 +149,7 @@ def analyze(
         (*PAPER_SELECTIONS, _checks.choice(selection, SELECTION_FUNCTIONS, "selection function"))
     )
     interval = check_interval(interval, main_intervals(selection), f"interval for {selection}")
-    seed = _checks.whole_seed(rng)
+    seed, ratio = _checks.whole_seed(rng), check_ratio(ratio)
     methods = [
         *usual_methods(studies),
         AVERAGE,
@@ -161,4 +170,5 @@ def analyze(
         seed=seed,
         comparison=table,
         fits=fits,
+        ratio=ratio,
     )

@@ -1,4 +1,4 @@
-"""The three estimates that lead an analysis, each with the one interval that stands for it everywhere."""
+"""The estimates that lead an analysis, each with the one interval that stands for it everywhere."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from ipwmeta.results import format_number, interval_title
 from ipwmeta.status import Status
 
-AVERAGE = "Model average"
+AVERAGE, RANGE = "Model average", "Range"
+#: The selection ratio that a verdict allows for. It is our convention, and no fact about journals.
+USUAL_RATIO = 4.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +19,8 @@ class Estimate:
     ----------
     subject : str
         Its name inside a sentence.
+    value : float
+        The estimate. The range over rising curves has none, and gives its two ends as `span`.
     null : float
         The value that means no effect.
     fit_doubts, interval_doubts : tuple of Status
@@ -35,6 +39,7 @@ class Estimate:
     fit_doubts: tuple[Status, ...] = ()
     interval_doubts: tuple[Status, ...] = ()
     obstacle: str = ""
+    span: tuple[float, float] | None = None
 
     @property
     def usable(self) -> bool:
@@ -47,6 +52,11 @@ class Estimate:
         return (self.low > self.null) - (self.high < self.null)
 
     @property
+    def number(self) -> str:
+        """The estimate, or the ends of the range, in words."""
+        return " to ".join(dict.fromkeys(map(format_number, self.span or (self.value,))))
+
+    @property
     def limits(self) -> str:
         """The limits in words."""
         bounded = math.isfinite(self.high - self.low)
@@ -55,4 +65,6 @@ class Estimate:
     @property
     def named_interval(self) -> str:
         """Such as "95% bootstrap interval"."""
-        return interval_title(self.interval, self.level)
+        return (
+            interval_title(self.interval, self.level) if self.interval else f"{100 * self.level:g}% interval"
+        )

@@ -1,5 +1,6 @@
 """What an analysis cannot show, and Egger's test with its own limits."""
 
+from ipwmeta.report.estimates import USUAL_RATIO
 from ipwmeta.report.opening import favoured
 from ipwmeta.report.results import Results
 from ipwmeta.results import format_number
@@ -77,6 +78,10 @@ def _of_adjusting(analysis: Results) -> list[str]:
             "truth than no adjustment, and its interval does not allow for that. It can only reweight "
             "published results, so it falls short if few disappointing ones were published."
         )
+        sentences.append(
+            "The range shares that limit, and assumes that publication depends on the t statistic alone. A "
+            f"selection ratio of {USUAL_RATIO:g} is ipwmeta's convention, and real selection can be far steeper."
+        )
         if has_slope(analysis.selection):
             sentences.append(
                 "A registry says little about a two-parameter function"
@@ -88,8 +93,8 @@ def _of_adjusting(analysis: Results) -> list[str]:
                 f"this one has {studies.n_total}."
             )
     sentences.append(
-        "The model average is ipwmeta's own extension: it is no part of Huang et al. (2023), and has not "
-        "been peer reviewed. It depends on its prior and on normally distributed effects, and it adjusts a "
-        "little even when trials are missing at random."
+        "The range, the tipping effect and the model average are ipwmeta's own extensions: they are no part "
+        "of Huang et al. (2023), and have not been peer reviewed. The model average depends on its prior and "
+        "on normally distributed effects, and it adjusts a little even when trials are missing at random."
     )
     return sentences

@@ -1,11 +1,13 @@
 """What the terminal, the report and the workbench say first."""
 
+import math
 from typing import NamedTuple
 
 from ipwmeta.notes import joined, plural
-from ipwmeta.report.estimates import Estimate
+from ipwmeta.report.cautions import list_cautions
+from ipwmeta.report.estimates import AVERAGE, RANGE, Estimate
 from ipwmeta.report.results import Results
-from ipwmeta.report.verdict import disagreement
+from ipwmeta.report.verdict_words import say_ruled_out, say_tipping_effect, say_tipping_ratio, with_article
 from ipwmeta.results import format_number
 from ipwmeta.status import Status
 from ipwmeta.studies import Studies
@@ -24,33 +26,54 @@ class Line(NamedTuple):
 
 
 class Opening(NamedTuple):
-    """A line for each estimate, the verdict, the cautions about those, and the trials behind them."""
+    """A line for each estimate, the verdict and its reasons, the cautions, and the trials behind them."""
 
     lines: list[Line]
     verdict: str
+    reasons: list[str]
     cautions: list[str]
     trials: str
 
 
 def opening(analysis: Results) -> Opening:
     """Gather the opening. With no unpublished trial it has the unadjusted line alone."""
-    studies, adjusted = analysis.studies, analysis.adjusted
-    names = ("Unadjusted", ""), (f"IPW, {analysis.selection}", ""), ("Model average", _EXTENSION)
-    lines = [
-        _line(estimate, studies.scale.symbol, *name)
-        for estimate, name in zip((analysis.unadjusted, *adjusted), names, strict=False)
-    ]
-    cautions = [disagreement(adjusted), *map(_doubts, adjusted)]
-    if analysis.adjusts and adjusted[0].usable and analysis.interval in ("asymptotic", "jackknife"):
-        cautions.append(
-            f"The {adjusted[0].interval} interval is too short when selection is strong, often with no "
-            "other sign. The bootstrap is safer."
-        )
+    studies, grounds = analysis.studies, analysis.grounds
+    rows = [(analysis.unadjusted, "Unadjusted", "")]
+    if grounds:
+        limit = "any ratio" if math.isinf(analysis.ratio) else f"ratio up to {analysis.ratio:g}"
+        rows += [
+            (grounds.weighted, f"IPW, {analysis.selection}", ""),
+            (grounds.ranged, f"{RANGE}, {limit}", _EXTENSION),
+            (analysis.adjusted[1], AVERAGE, _EXTENSION),
+        ]
+    if analysis.unselected:
+        rows.append((analysis.unselected, "The same, no selection", ""))
+    lines = [_line(estimate, studies.scale.symbol, *name) for estimate, *name in rows]
     trials = (
         f"{studies.n_published:,} published and {counted_unpublished(analysis)}. "
         f"Journals are assumed to favour {favoured(studies)}."
     )
-    return Opening(lines, analysis.verdict.sentence, list(filter(None, cautions)), trials)
+    return Opening(lines, analysis.verdict.sentence, _reasons(analysis), list_cautions(analysis), trials)
+
+
+def ratio_limit(ratio: float) -> str:
+    """Write "a selection ratio of up to 4" or "any selection ratio"."""
+    return "any selection ratio" if math.isinf(ratio) else f"a selection ratio of up to {ratio:g}"
+
+
+def _reasons(analysis: Results) -> list[str]:
+    """Say what would overturn the conclusion or, if there is none, what is ruled out."""
+    plain, grounds, scale = analysis.unadjusted, analysis.grounds, analysis.studies.scale
+    if not plain.side:
+        return [say_ruled_out([plain, *(grounds.usable if grounds else ())], scale.title)] * plain.usable
+    if grounds is None:
+        return []
+    reasons, tip = [], analysis.tipping_effect
+    if analysis.tipping_ratio is not None:
+        reasons.append(say_tipping_ratio(analysis.tipping_ratio, analysis.ratio, plain.null))
+    if grounds.name == "not secure" and grounds.ranged.side == plain.side:
+        reasons.append("IPW's interval goes further because the range's takes each curve's weights as known.")
+    return [*reasons, say_tipping_effect(scale.display(tip.interval), tip.share, scale.title, plain.null)]
 
 
 def favoured(studies: Studies) -> str:
@@ -73,11 +96,9 @@ def counted_unpublished(analysis: Results) -> str:
 def describe_findings(analysis: Results) -> list[str]:
     """Put the opening into sentences, and add how far the choice of selection function matters."""
     studies, unadjusted, first = analysis.studies, analysis.unadjusted, opening(analysis)
-    title = studies.scale.title
     sentences = [
-        f"Unadjusted, the {studies.n_published} published trials give "
-        f"{'an' if title[0] in 'aeiou' else 'a'} {title} "
-        f"of {format_number(unadjusted.value)} ({unadjusted.named_interval} {unadjusted.limits})."
+        f"Unadjusted, the {studies.n_published} published trials give {with_article(studies.scale.title)} "
+        f"of {_with_interval(unadjusted)}."
     ]
     leads = (
         f"Adjusted for {counted_unpublished(analysis)} by IPW with the {analysis.selection} "
@@ -85,10 +106,22 @@ def describe_findings(analysis: Results) -> list[str]:
         f"By the model average ({_EXTENSION})",
     )
     for lead, estimate in zip(leads, analysis.adjusted, strict=False):
-        value = f"{format_number(estimate.value)} ({estimate.named_interval} {estimate.limits})"
         missing = f"There is no estimate from {estimate.subject}."
-        sentences.append(missing if estimate.obstacle else f"{lead}, it is {value}.")
-    return [*sentences, first.verdict, *first.cautions, *other_functions(analysis)]
+        sentences.append(missing if estimate.obstacle else f"{lead}, it is {_with_interval(estimate)}.")
+    if analysis.unselected:
+        sentences[-1] += f" The same model with no selection gives {_with_interval(analysis.unselected)}."
+    # Programs take the verdict from its place, so what was added since comes after it.
+    sentences.append(first.verdict)
+    if analysis.grounds and not analysis.grounds.ranged.obstacle:
+        sentences.append(
+            f"The range over every rising selection curve, with {ratio_limit(analysis.ratio)} "
+            f"({_EXTENSION}), is {_with_interval(analysis.grounds.ranged)}."
+        )
+    return [*sentences, *first.reasons, *first.cautions, *other_functions(analysis)]
+
+
+def _with_interval(estimate: Estimate) -> str:
+    return f"{estimate.number} ({estimate.named_interval} {estimate.limits})"
 
 
 def other_functions(analysis: Results) -> list[str]:
@@ -112,13 +145,7 @@ def _line(estimate: Estimate, symbol: str, method: str, remark: str) -> Line:
     remarks = [f"doubtful: {'; '.join(flags)}" if flags else "", remark]
     return Line(
         method,
-        f"{symbol} {format_number(estimate.value)}",
+        f"{symbol} {estimate.number}",
         f"{estimate.named_interval} {estimate.limits}",
         "; ".join(filter(None, remarks)),
     )
-
-
-def _doubts(estimate: Estimate) -> str:
-    flags = (*estimate.fit_doubts, *estimate.interval_doubts)
-    explanation = " ".join(flag.explanation for flag in flags)
-    return estimate.obstacle or (explanation and f"About {estimate.subject}: {explanation}")

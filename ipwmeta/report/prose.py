@@ -6,7 +6,7 @@ from ipwmeta.io.trials.messages import ResultNote, RowNote
 from ipwmeta.methods import METHODS, Estimator
 from ipwmeta.notes import joined, plural
 from ipwmeta.report.estimates import AVERAGE
-from ipwmeta.report.opening import counted_unpublished, favoured
+from ipwmeta.report.opening import counted_unpublished, favoured, ratio_limit
 from ipwmeta.report.results import Results
 from ipwmeta.selection import has_slope
 from ipwmeta.weighting.kernel import MAX_SLOPE
@@ -48,7 +48,8 @@ def describe_methods(analysis: Results) -> str:
     if METHODS[AVERAGE] in ran:
         sentences.append(
             f"We {'also ' * analysis.adjusts}computed {METHODS[AVERAGE].in_words} with its default prior, "
-            f"and report the posterior median with an equal-tailed {level} credible interval."
+            f"and report the posterior median with an equal-tailed {level} credible interval, beside that "
+            "of the same model with no selection."
         )
     if comparators := [method.in_words for method in ran if method.in_words and method.name != AVERAGE]:
         sentences.append(f"For comparison we applied {joined(comparators)}.")
@@ -89,17 +90,21 @@ def _search(analysis: Results) -> str:
 
 def _weighting(analysis: Results, level: str) -> list[str]:
     others = [name for name in analysis.fits if name != analysis.selection]
-    steeper = "with steeper selection, and " * (analysis.interval != "asymptotic")
+    steeper = "with the strength of selection, and " * (analysis.interval != "asymptotic")
     return [
         "We adjusted for publication bias by inverse probability weighting (IPW; Huang et al., 2023), which "
         "weights each published trial by the inverse of its estimated probability of publication.",
         f"Its {level} confidence interval comes from "
-        f"{_INTERVALS[analysis.interval].format(resamples=analysis.n_resamples)}.",
+        f"{_INTERVALS[analysis.interval].format(resamples=analysis.resampling.count)}.",
         "The probability of publication was modelled from the trial's t statistic, assuming that journals "
         f"favour {favoured(analysis.studies)}, with the {analysis.selection} selection function"
         + (f" ({joined(others)} in sensitivity analyses)." if others else "."),
         f"We searched slopes of up to {MAX_SLOPE:g} in that direction for a root of the two estimating "
         "equations, and took the closest fit if there was none." * has_slope(analysis.selection),
+        "We judged the conclusion by that interval and by the interval over every rising selection curve "
+        f"that fits the registry, with {ratio_limit(analysis.ratio)} (the most favourable result's chance of "
+        "publication over the least's). We also found the ratio, and the effect in the unpublished trials, "
+        "that would overturn it. These are extensions in ipwmeta that have not been peer reviewed.",
         f"We examined how the estimate and that interval changed {steeper}with unpublished trials that the "
         "search might have missed." * analysis.adjusted[0].usable,
     ]

@@ -8,18 +8,24 @@ from functools import cached_property
 from typing import Any
 
 from ipwmeta._lazy import pd
+from ipwmeta.averaging import SelectionPrior, model_average
 from ipwmeta.comparators import EggerTest, egger
-from ipwmeta.comparison import compare
+from ipwmeta.comparison import compare, comparison_rows
 from ipwmeta.diagnostics import Finding, diagnose
 from ipwmeta.errors import InputError, quiet
 from ipwmeta.io.registry import Registry
 from ipwmeta.io.trials.record import Reading
-from ipwmeta.report.estimates import AVERAGE, Estimate
-from ipwmeta.report.tipping import tipping_points
-from ipwmeta.report.verdict import Verdict, judge
-from ipwmeta.sensitivity import Sensitivity
+from ipwmeta.random_effects import dersimonian_laird
+from ipwmeta.report.estimates import AVERAGE, USUAL_RATIO, Estimate
+from ipwmeta.report.steady import Resampling, in_fixed_order, settle
+from ipwmeta.report.tipping import over_beta, over_missed_trials, tips_at_allowed_slope
+from ipwmeta.report.verdict import Grounds
+from ipwmeta.report.verdict_words import Verdict, say_verdict
+from ipwmeta.selection import has_slope
+from ipwmeta.sensitivity import SelectionRange, Sensitivity, TippingEffect, selection_range, tipping_effect
 from ipwmeta.status import DOUBTFUL, Status
 from ipwmeta.studies import Studies
+from ipwmeta.weighting.estimator import ipw
 from ipwmeta.weighting.fit import IPWFit
 from ipwmeta.weighting.interval_names import reader_name
 
@@ -39,6 +45,7 @@ class Results:
     seed: int
     comparison: pd.DataFrame
     fits: dict[str, IPWFit]
+    ratio: float = USUAL_RATIO
 
     @property
     def fit(self) -> IPWFit | None:
@@ -49,6 +56,23 @@ class Results:
     def adjusts(self) -> bool:
         """Whether IPW ran and had unpublished trials to adjust for."""
         return bool(self.fit and self.studies.n_unpublished)
+
+    @cached_property
+    def ordered(self) -> Studies:
+        """The trials in the fixed order in which they are resampled for all that readers see."""
+        return in_fixed_order(self.studies)
+
+    @cached_property
+    def _ordered_fit(self) -> IPWFit:
+        with quiet():
+            return ipw(self.ordered, self.selection)
+
+    @cached_property
+    def resampling(self) -> Resampling:
+        """The ``count`` of resamples behind IPW's interval, and whether a limit is still ``on_edge``."""
+        if self.adjusts and self.interval == "bootstrap":
+            return settle(self._ordered_fit, self.level, self.n_resamples, self.seed)
+        return Resampling(self.n_resamples)
 
     @cached_property
     def unadjusted(self) -> Estimate:
@@ -67,19 +91,99 @@ class Results:
                 fit_doubts=tuple(flag for flag in self.fit.flags if flag.warning),
                 interval_doubts=self.fit.interval_flags(self.interval, level=self.level),
             )
+        if self.fit and self.interval == "bootstrap":
+            limits = self._ordered_fit.confidence_interval(**self._settings)
+            low, high = map(self.studies.scale.display, limits)
+            weighted = replace(weighted, low=low, high=high)
         return weighted, self._estimate(AVERAGE, "the model average")
+
+    @cached_property
+    def unselected(self) -> Estimate | None:
+        """The model average's own fit with no selection; None if there is no model average to set it beside."""
+        if not self.adjusted or self.adjusted[1].obstacle:
+            return None
+        with quiet():
+            fit = model_average(self.ordered, prior=SelectionPrior(p_flat=1))
+            limits = fit.confidence_interval(level=self.level)
+        value, low, high = map(self.studies.scale.display, (fit.mu, *limits))
+        subject = "the model average with no selection"
+        return replace(
+            self.adjusted[1], subject=subject, value=value, low=low, high=high, fit_doubts=fit.flags
+        )
+
+    @cached_property
+    def selection_range(self) -> SelectionRange | str:
+        """The range over rising curves up to `ratio`, or the reason why there is none."""
+        try:
+            with quiet():
+                return selection_range(self.ordered, ratio=self.ratio)
+        except InputError as error:
+            return str(error)
+
+    @cached_property
+    def tipping_ratio(self) -> float | None:
+        """The least selection ratio that overturns the conclusion; None with no conclusion or no range."""
+        found = self.selection_range
+        if isinstance(found, str) or not (self.studies.n_unpublished and self.unadjusted.side):
+            return None
+        return found.tipping_ratio_at(self.level)
+
+    @cached_property
+    def tipping_effect(self) -> TippingEffect:
+        """What the unpublished trials would have had to show."""
+        return tipping_effect(self.ordered, level=self.level)
+
+    @cached_property
+    def grounds(self) -> Grounds | None:
+        """All that the verdict rests on; None if no trial is unpublished."""
+        if not self.adjusted:
+            return None
+        found, display = self.selection_range, self.studies.scale.display
+        ranged = replace(self.unadjusted, subject="the range", value=math.nan, interval="", fit_doubts=())
+        if isinstance(found, str):
+            ranged = replace(ranged, low=math.nan, high=math.nan, obstacle=found)
+        else:
+            least, most, low, high = map(display, (*found.estimates, *found.confidence_interval(self.level)))
+            ranged = replace(ranged, span=(least, most), low=low, high=high)
+        mu = dersimonian_laird(self.ordered).mu
+        return Grounds(
+            unadjusted=self.unadjusted,
+            weighted=self.adjusted[0],
+            ranged=ranged,
+            pull=self.tipping_effect.interval / mu if mu else math.nan,
+            on_edge=self.resampling.on_edge,
+            slope_tips=self._slope_tips,
+        )
+
+    def _slope_tips(self) -> bool:
+        # The robust interval spans those slopes already, and the sandwich has no curve.
+        resampled = self.adjusts and self.interval == "bootstrap"
+        return resampled and has_slope(self.selection) and tips_at_allowed_slope(self._over_beta)
 
     @property
     def verdict(self) -> Verdict:
         """Whether the unadjusted conclusion stands, as a ``name`` and a ``sentence``."""
-        return judge(self.unadjusted, self.adjusted, self.studies.scale.title)
+        return say_verdict(self.grounds, self.studies.scale.title)
+
+    @cached_property
+    def _steady_comparison(self) -> pd.DataFrame:
+        """`comparison`, with each bootstrap run on the trials in their fixed order."""
+        table = self.comparison.copy()
+        numbers = ["low", "high", "tau2_low", "tau2_high"]
+        for label, row in table[table["interval"] == "bootstrap"].to_dict("index").items():
+            settings = self._settings | ({} if self.leads(row) else {"n_resamples": self.n_resamples})
+            (again,) = comparison_rows(
+                self.ordered, "IPW", row["selection"], row["solver"] or None, "bootstrap", **settings
+            )
+            table.loc[label, numbers] = [again[name] for name in numbers]
+        return table
 
     @property
     def shown(self) -> pd.DataFrame:
-        """The rows of `comparison` that readers see: all, if any trial is unpublished."""
-        table = self.comparison
+        """The rows of `comparison` that readers see, with bootstraps that the trials' order cannot change."""
         if self.studies.n_unpublished:
-            return table
+            return self._steady_comparison
+        table = self.comparison
         return table[~table["method"].isin(_NEED_A_REGISTRY) & (table["status"] != Status.NO_UNPUBLISHED)]
 
     def leads(self, row: dict[Any, Any]) -> bool:
@@ -111,7 +215,7 @@ class Results:
     @property
     def _settings(self) -> dict[str, Any]:
         """The arguments that make every interval the one that the summary quotes."""
-        return {"level": self.level, "n_resamples": self.n_resamples, "rng": self.seed}
+        return {"level": self.level, "n_resamples": self.resampling.count, "rng": self.seed}
 
     @property
     def reading(self) -> Reading:
@@ -154,4 +258,9 @@ class Results:
     @cached_property
     def sensitivities(self) -> dict[str, Sensitivity | str]:
         """The "beta" and "missed" sensitivity analyses, or for each the reason why it could not run."""
-        return tipping_points(self.studies, self.selection, method=self.interval, **self._settings)
+        missed = over_missed_trials(self.ordered, self.selection, method=self.interval, **self._settings)
+        return {"beta": self._over_beta, "missed": missed}
+
+    @cached_property
+    def _over_beta(self) -> Sensitivity | str:
+        return over_beta(self.ordered, self.selection, method=self.interval, **self._settings)

@@ -20,7 +20,7 @@ def summary_text(analysis: Results, spell: Callable[[str], str] = str) -> str:
     unsaid = [analysis.studies.notice, *(() if reading.columns else reading.cautions)]
     sections = [
         "\n".join(_aligned(first.lines, spell)),
-        _wrapped([first.verdict, *(f"Caution: {caution}" for caution in first.cautions)]),
+        _wrapped([first.verdict, *first.reasons, *(f"Caution: {caution}" for caution in first.cautions)]),
         _wrapped([f"{name}: " * bool(name) + first.trials, *(f"Check: {text}" for text in unsaid if text)]),
         echo,
     ]
@@ -42,7 +42,7 @@ def terminal_text(analysis: Results, *, full: bool, spell: Callable[[str], str] 
             _wrapped(table.notes),
             _wrapped([f"Limitations: {describe_limitations(analysis)}"]),
         ]
-    sections.append(f"ipwmeta {__version__}, seed {analysis.seed}, {analysis.n_resamples:,} resamples.")
+    sections.append(f"ipwmeta {__version__}, seed {analysis.seed}, {analysis.resampling.count:,} resamples.")
     return spell(printable("\n\n".join(filter(None, sections)))) + "\n"
 
 

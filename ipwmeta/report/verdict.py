@@ -1,108 +1,97 @@
-"""Whether a review's conclusion stands, and whether the two adjustments disagree.
+"""Whether a review's conclusion stands, as facts. `verdict_words` has the sentences.
 
 The conclusion is the side of no effect on which the unadjusted interval lies. docs/report.md has the rules.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
 
-from ipwmeta.notes import joined
 from ipwmeta.report.estimates import Estimate
 
-_SIDES = {1: "above", -1: "below"}
-_HEADLINES = {
-    "stands": "The conclusion that {claim} stands",
-    "provisional": "The conclusion that {claim} stands only provisionally",
-    "not secure": "The conclusion that {claim} is not secure",
-    "does not stand": "The conclusion that {claim} does not stand",
-    "reversed": "The conclusion that {claim} is reversed",
-    "inconclusive": "The published trials are inconclusive, and adjustment does not change that",
-    "adjusted only": "The published trials are inconclusive, and an adjustment alone cannot show an effect",
-    "not judged": "The effect of publication bias cannot be judged",
-}
+
+class Reservation(Enum):
+    """Why a conclusion that the intervals support stands only provisionally."""
+
+    ON_EDGE = auto()
+    NULL_RESULTS = auto()
+    DOUBTFUL = auto()
+    SLOPE = auto()
 
 
-class Verdict(NamedTuple):
-    """A name for programs, and one sentence for readers."""
+@dataclass(frozen=True, kw_only=True)
+class Grounds:
+    """All that a verdict rests on.
 
-    name: str
-    sentence: str
+    Attributes
+    ----------
+    unadjusted, weighted, ranged : Estimate
+        DerSimonian-Laird, IPW, and the range over rising curves.
+    pull : float
+        The common effect in the unpublished trials that would take the interval to no effect, as a multiple
+        of the unadjusted estimate on the analysis scale: 0 is no effect, and −1 is that estimate reversed.
+    on_edge : bool
+        Whether a limit of IPW's interval is within Monte Carlo error of no effect.
+    slope_tips : callable
+        Says whether a slope that the registry allows takes IPW's interval to no effect. That is slow.
+    """
+
+    unadjusted: Estimate
+    weighted: Estimate
+    ranged: Estimate
+    pull: float
+    on_edge: bool = False
+    slope_tips: Callable[[], bool] = bool
+
+    @property
+    def usable(self) -> list[Estimate]:
+        """The adjustments that have an interval to judge by."""
+        return [estimate for estimate in (self.weighted, self.ranged) if estimate.usable]
+
+    @property
+    def set_aside(self) -> list[Estimate]:
+        """The others."""
+        return [estimate for estimate in (self.weighted, self.ranged) if not estimate.usable]
+
+    @property
+    def out_of_reach(self) -> bool:
+        """Whether the unpublished trials could show the published effect reversed, and not overturn it."""
+        return bool(self.unadjusted.side) and self.pull < -1
+
+    @cached_property
+    def reservation(self) -> Reservation | None:
+        """The first doubt that could matter to a conclusion which every usable interval supports."""
+        if not self.unadjusted.side or {e.side for e in self.usable} != {self.unadjusted.side}:
+            return None
+        if self.on_edge:
+            return Reservation.ON_EDGE
+        if self.pull >= 0:
+            return Reservation.NULL_RESULTS
+        if (self.set_aside or self.weighted.fit_doubts) and not self.out_of_reach:
+            return Reservation.DOUBTFUL
+        return Reservation.SLOPE if self.slope_tips() else None
+
+    @property
+    def name(self) -> str:
+        """The verdict, for programs."""
+        side, sides = self.unadjusted.side, {estimate.side for estimate in self.usable}
+        if not sides:
+            return "not judged"
+        if not side:
+            return "inconclusive" if sides == {0} else "adjusted only"
+        if side not in sides:
+            return "does not stand" if 0 in sides else "reversed"
+        if len(sides) > 1:
+            return "not secure"
+        return "provisional" if self.reservation else "stands"
 
 
-NOTHING_UNPUBLISHED = Verdict(
-    "not adjusted",
-    "No unpublished trial was given, so no adjustment from a registry is possible; "
-    "this is no evidence against publication bias.",
-)
-
-
-def judge(unadjusted: Estimate, adjusted: Sequence[Estimate], title: str) -> Verdict:
-    """Say what becomes of the unadjusted conclusion about the measure called `title`."""
-    if not adjusted:
-        return NOTHING_UNPUBLISHED
-    usable = [estimate for estimate in adjusted if estimate.usable]
-    reservations = list(filter(None, map(_reservation, adjusted)))
-    name, null = _name(unadjusted.side, {estimate.side for estimate in usable}), unadjusted.null
-    if name == "stands" and reservations:
-        name = "provisional"
-    crossed = [e.subject for e in usable if (e.value - null) * (unadjusted.value - null) < 0]
-    clauses = [_positions(usable)] if usable else []
-    if crossed and name != "reversed":
-        who = "both adjustments move" if len(crossed) > 1 else f"{crossed[0]} moves"
-        clauses.append(f"{who} the estimate to the other side of {null:g}")
-    reasons = ", but ".join(filter(None, ["; ".join(clauses), joined(reservations)]))
-    claim = f"the {title} is {_SIDES.get(unadjusted.side)} {null:g}"
-    return Verdict(name, f"{_HEADLINES[name].format(claim=claim)}: {reasons}.")
-
-
-def disagreement(adjusted: Sequence[Estimate]) -> str:
-    """Return a caution if the adjustments disagree, and otherwise nothing."""
-    if len(adjusted) < 2:
-        return ""
-    first, second = adjusted
-    outside = [
-        f"{one.subject}'s estimate lies outside {other.subject}'s interval"
-        for one, other in ((first, second), (second, first))
-        if other.usable and not one.obstacle and not other.low <= one.value <= other.high
+def outliers(adjusted: Sequence[Estimate]) -> list[tuple[Estimate, Estimate]]:
+    """Pair each estimate that lies outside another's interval with that other. Such adjustments disagree."""
+    return [
+        (one, other)
+        for one in adjusted
+        for other in adjusted
+        if one is not other and other.usable and not one.obstacle and not other.low <= one.value <= other.high
     ]
-    if outside:
-        how = "each estimate lies outside the other's interval" if len(outside) > 1 else outside[0]
-    elif first.usable and second.usable and first.side != second.side:
-        how = f"their estimates are compatible, but only one interval rules out {first.null:g}"
-    else:
-        return ""
-    return (
-        f"The two adjustments disagree: {how}. IPW relies on one selection function; the model average "
-        "allows for many, and for doubt about how much trials vary. Report both, and do not choose between "
-        "them by their results."
-    )
-
-
-def _name(unadjusted: int, adjusted: set[int]) -> str:
-    if not adjusted:
-        return "not judged"
-    if not unadjusted:
-        return "inconclusive" if adjusted == {0} else "adjusted only"
-    if unadjusted in adjusted:
-        return "stands" if len(adjusted) == 1 else "not secure"
-    return "does not stand" if 0 in adjusted else "reversed"
-
-
-def _reservation(estimate: Estimate) -> str:
-    if estimate.obstacle:
-        return f"{estimate.subject} could not run"
-    if not estimate.usable:
-        return f"{estimate.subject}'s interval cannot be used"
-    return f"{estimate.subject}'s fit is doubtful" if estimate.fit_doubts else ""
-
-
-def _positions(usable: Sequence[Estimate]) -> str:
-    def position(estimate: Estimate, ending: str) -> str:
-        verb = f"lie{ending} {_SIDES[estimate.side]}" if estimate.side else f"include{ending}"
-        return f"{verb} {estimate.null:g}"
-
-    first, *others = usable
-    if others and others[0].side == first.side:
-        return f"both adjusted intervals {position(first, '')}"
-    rest = [f"{other.subject}'s {position(other, 's')}" for other in others]
-    return joined([f"{first.subject}'s interval {position(first, 's')}", *rest])

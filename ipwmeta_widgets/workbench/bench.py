@@ -1,5 +1,6 @@
 """From a reader's own file to a comparison and a report, in four steps."""
 
+import math
 from collections.abc import Callable
 from importlib.resources import files
 from typing import Any
@@ -10,9 +11,11 @@ import ipywidgets as widgets
 from ipwmeta import SELECTION_FUNCTIONS, InputError, Studies, _checks
 from ipwmeta.io.draft import TEMPLATE, Draft
 from ipwmeta.report import Analysis, analyze
+from ipwmeta.report.estimates import USUAL_RATIO
 from ipwmeta.report.limitations import describe_egger
 from ipwmeta.report.opening import opening
 from ipwmeta.report.text_tables import TextTable, comparison_table
+from ipwmeta.sensitivity.rising import check_ratio
 from ipwmeta.studies import DIRECTIONS
 from ipwmeta_widgets.core import markup, models
 from ipwmeta_widgets.core.controls import Action, Choice, is_shown, show, styled
@@ -32,6 +35,11 @@ _KEPT = (
     "itself, but pasted text, the rows and results shown here, and the downloads. Before you share it, press "
     "“Remove my data”, which empties every workbench in the notebook, and save again."
 )
+_RATIO_HINT = (
+    "The verdict allows for the most favourable result being up to “Selection ratio” times as likely to be "
+    "published as the least."
+)
+_RATIOS = (1.5, 2.0, 3.0, USUAL_RATIO, 6.0, 10.0, 20.0, math.inf)
 # Running a cell again leaves its old workbench out of sight, but still in the state that a notebook saves.
 _OPEN: "WeakSet[AnalysisWorkbench]" = WeakSet()
 
@@ -54,6 +62,8 @@ class AnalysisWorkbench(widgets.VBox):
         The number of bootstrap resamples.
     rng : int or numpy.random.Generator, optional
         The bootstrap's seed, which the report states.
+    ratio : float
+        The selection ratio to start with, as in `~ipwmeta.io.analyze`.
 
     Attributes
     ----------
@@ -61,8 +71,8 @@ class AnalysisWorkbench(widgets.VBox):
         The controls by name: "upload", "text", "read", "example", "direction", "form", "measure",
         "outcome", "timepoint", "subgroup", "treatment", "control", "repeats", "sheet",
         "decimal", "ci_level", "encoding", "registry_upload", "registry_text", "registry_read", "page",
-        "min_months", "as_of", "single_arm", "selection", "interval", "compare" and "forget"; and
-        "columns", a dict with the list for each role.
+        "min_months", "as_of", "single_arm", "selection", "interval", "ratio", "compare" and "forget";
+        and "columns", a dict with the list for each role.
     studies : Studies or None
         The trials with the ticked records, once they can be read and the direction is chosen.
     result : Analysis or None
@@ -88,8 +98,10 @@ class AnalysisWorkbench(widgets.VBox):
         registry: Any = None,
         n_resamples: int = 1000,
         rng: _checks.Seed = 1,
+        ratio: float = USUAL_RATIO,
     ) -> None:
         self._n_resamples, self._seed = _checks.count(n_resamples, "n_resamples", 2), _checks.whole_seed(rng)
+        ratio = check_ratio(ratio)
         if direction is not None:
             _checks.choice(direction, DIRECTIONS, "direction")
         self.studies: Studies | None = None
@@ -114,12 +126,18 @@ class AnalysisWorkbench(widgets.VBox):
         self._interval = models.IntervalChoice("Main interval")
         self._offer_intervals(self._selection.value)
         guard.watch(self._selection, self._offer_intervals)
-        guard.watch(self._interval, lambda _: None)
+        offered = {
+            value: "No limit" if math.isinf(value) else f"{value:g}" for value in sorted({*_RATIOS, ratio})
+        }
+        self._ratio = Choice("Selection ratio", offered)
+        self._ratio.value = ratio
+        for control in (self._interval, self._ratio):
+            guard.watch(control, lambda _: None)
         self._compare = Action("Compare the methods", self.compare, main=True)
         self._refused, self._findings, self._downloads, self._table = Text(), Text(), Text(), Text()
         last = [
-            Text(parts.heading(4, "Compare the methods")),
-            parts.row("ipw-controls", self._selection, self._interval),
+            Text(parts.heading(4, "Compare the methods", _RATIO_HINT)),
+            parts.row("ipw-controls", self._selection, self._interval, self._ratio),
             parts.row("ipw-actions", self._compare),
         ]
         self._results = styled(
@@ -145,6 +163,7 @@ class AnalysisWorkbench(widgets.VBox):
             "page": self._records.page,
             "selection": self._selection,
             "interval": self._interval,
+            "ratio": self._ratio,
             "compare": self._compare,
             "forget": forget,
         }
@@ -195,6 +214,7 @@ class AnalysisWorkbench(widgets.VBox):
             interval=self._interval.value,
             n_resamples=self._n_resamples,
             rng=self._seed,
+            ratio=self._ratio.value,
         )
         self._findings.say(_summary(result))
         self._table.say(
@@ -285,10 +305,10 @@ def _clear_all() -> None:
 def _summary(result: Analysis) -> str:
     first = opening(result)
     header, rows = ["Method", "Estimate", "Interval", "Note"], [list(line) for line in first.lines]
-    sound = result.verdict.name in ("stands", "inconclusive") and not first.cautions
+    sound = result.verdict.name in ("stands", "inconclusive")
     return (
         parts.table(TextTable(header, rows, []), "ipw-summary")
-        + parts.message("ipw-sound" if sound else "ipw-doubtful", [first.verdict])
+        + parts.message("ipw-sound" if sound else "ipw-doubtful", [first.verdict, *first.reasons])
         + parts.lines("ipw-caution", first.cautions)
         + parts.lines("ipw-hint", [first.trials])
         + parts.lines("ipw-caution", result.cautions)
