@@ -177,6 +177,7 @@ def draw(pen: Pen, result: Sensitivity) -> None:
         pen.boxes(allowed, (0, 1), style.ALLOWED, "Registry allows", units="da")
         span = " to ".join(map(axes.short_number, result.allowed))
         pen.tip(sum(allowed) / 2, 0.97, lambda: [f"Registry allows\t{span}"], units="da")
+    if result.parameter != "missed":
         marker = style.IPW.replace(marker="^", size=8.0)
         pen.points(result.estimate, 0.025, marker, "Registry's estimate", units="da")
     if result.tipping_point is not None:

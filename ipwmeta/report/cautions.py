@@ -11,6 +11,12 @@ from ipwmeta.report.verdict import Grounds, outliers
 from ipwmeta.results import format_number
 from ipwmeta.status import Status
 
+_WHY_SHORTER = {
+    "bootstrap": "It comes from resampling the fitted model, and so varies with that model and by chance.",
+    "robust": "It takes the weights at each slope as known.",
+    "asymptotic": "It rests on the scatter of the published results, which can be small by chance.",
+}
+
 
 def list_cautions(analysis: Results) -> list[str]:
     """List them. With no unpublished trial nothing is adjusted, and there are none."""
@@ -39,9 +45,9 @@ def _fit(grounds: Grounds) -> str:
     harmless = grounds.name == "stands" and weighted.usable
     if harmless and weighted.fit_doubts and Status.DOUBTFUL_DIRECTION not in weighted.fit_doubts:
         return (
-            f"IPW's fit is doubtful ({'; '.join(weighted.fit_doubts)}), so its estimate may be off. That does "
-            "not touch the verdict: the conclusion would survive even if the unpublished trials had shown "
-            "the published effect in reverse."
+            f"IPW's fit is doubtful ({'; '.join(weighted.fit_doubts)}), so its estimate may be off. That "
+            "does not touch the verdict: the conclusion would survive even if the unpublished trials had "
+            "shown the published effect in reverse."
         )
     return _doubts(weighted)
 
@@ -81,11 +87,9 @@ def _short_interval(analysis: Results) -> str:
         before, after = (
             format_number(fit.tau2) for fit in (dersimonian_laird(analysis.studies), analysis.fit)
         )
-        why = (
-            f"The weights lower the estimate of how much trials vary (τ² from {before} to {after})."
-            if float(after) < float(before)
-            else f"The {weighted.interval} interval is worked out in another way than Wald's."
-        )
+        why = _WHY_SHORTER.get(analysis.interval, _WHY_SHORTER["asymptotic"])
+        if float(after) < float(before):
+            why = f"The weights lower the estimate of how much trials vary (τ² from {before} to {after})."
         sentences.append(
             "IPW's interval is shorter than the unadjusted one, which is no gain in certainty, because the "
             f"unpublished trials add no results. {why}"

@@ -36,7 +36,7 @@ def _stored_table(analysis: Results) -> pd.DataFrame:
     row = {name: first[name] for name in ("measure", "notice") if name in first} | {
         **{"method": RANGE, "selection": "", "solver": "", "interval": "range", "status": "ok"},
         **{"low": ranged.low, "high": ranged.high, "shown_low": ranged.low, "shown_high": ranged.high},
-        "note": f"Our extension, not peer reviewed. Estimates with {ratio_limit(analysis.ratio)}: {ranged.number}.",
+        "note": f"Our extension, not peer reviewed. With {ratio_limit(analysis.ratio)}: {ranged.number}.",
     }
     return pd.concat([table, pd.DataFrame([row])], ignore_index=True)
 

@@ -80,7 +80,7 @@ def _of_adjusting(analysis: Results) -> list[str]:
         )
         sentences.append(
             "The range shares that limit, and assumes that publication depends on the t statistic alone. A "
-            f"selection ratio of {USUAL_RATIO:g} is ipwmeta's convention, and real selection can be far steeper."
+            f"selection ratio of {USUAL_RATIO:g} is a convention, and real selection can be far steeper."
         )
         if has_slope(analysis.selection):
             sentences.append(

@@ -56,6 +56,12 @@ def opening(analysis: Results) -> Opening:
     return Opening(lines, analysis.verdict.sentence, _reasons(analysis), list_cautions(analysis), trials)
 
 
+def counted_resamples(analysis: Results) -> str:
+    """Give the number of resamples that was asked for, and that of the main interval if it got more."""
+    asked, used = analysis.n_resamples, analysis.resampling.count
+    return f"{asked:,} bootstrap resamples" + f" ({used:,} for the main interval)" * (used > asked)
+
+
 def ratio_limit(ratio: float) -> str:
     """Write "a selection ratio of up to 4" or "any selection ratio"."""
     return "any selection ratio" if math.isinf(ratio) else f"a selection ratio of up to {ratio:g}"
@@ -72,7 +78,10 @@ def _reasons(analysis: Results) -> list[str]:
     if analysis.tipping_ratio is not None:
         reasons.append(say_tipping_ratio(analysis.tipping_ratio, analysis.ratio, plain.null))
     if grounds.name == "not secure" and grounds.ranged.side == plain.side:
-        reasons.append("IPW's interval goes further because the range's takes each curve's weights as known.")
+        reasons.append(
+            "IPW's interval can go further than the range's, because it allows for error in its weights and "
+            "sets no limit on the ratio."
+        )
     return [*reasons, say_tipping_effect(scale.display(tip.interval), tip.share, scale.title, plain.null)]
 
 

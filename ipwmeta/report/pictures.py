@@ -5,6 +5,7 @@ import io
 import math
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -20,7 +21,6 @@ from ipwmeta.notes import joined
 from ipwmeta.random_effects import dersimonian_laird
 from ipwmeta.report.results import Results
 from ipwmeta.results import Fit
-from ipwmeta.selection import publication_probability
 from ipwmeta.sensitivity import Sensitivity
 from ipwmeta.status import Status
 
@@ -44,6 +44,7 @@ def draw_pictures(analysis: Results) -> dict[str, list[Picture]]:
     with quiet(), matplotlib.style.context(["default", _SVG]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         return {
+            "range": _range(analysis),
             "methods": _methods(analysis),
             "trials": [*_forests(analysis), _funnel(analysis)],
             "selection": _selection(analysis),
@@ -57,6 +58,19 @@ def _picture(title: str, caption: str, draw: Callable[..., object], height: floa
     figure.savefig(buffer, format="svg", metadata=_NO_METADATA)
     encoded = base64.b64encode(printable(buffer.getvalue()).encode("utf-8")).decode("ascii")
     return Picture(title, caption, f"data:image/svg+xml;base64,{encoded}")
+
+
+def _range(analysis: Results) -> list[Picture]:
+    found = analysis.selection_range
+    if isinstance(found, str) or not analysis.adjusts:
+        return []
+    caption = (
+        "The selection ratio is how many times as likely to be published the most favourable result was as "
+        "the least. The dark band holds IPW's estimate for every rising curve that fits the registry and is "
+        "no steeper than that, and the pale band its interval. Marks are the named selection functions."
+    )
+    draw = partial(plots.selection_range, found, list(analysis.fits), level=analysis.level)
+    return [_picture("The range over selection functions", caption, draw, 2.9)]
 
 
 def _methods(analysis: Results) -> list[Picture]:
@@ -78,8 +92,8 @@ def _forests(analysis: Results) -> list[Picture]:
     if pages > _MOST_FOREST_PAGES:
         return [Picture(title, "There are too many trials to draw; the table of trials lists them.")]
     fits: list[Fit] = [dersimonian_laird(studies)]
-    if analysis.fit and analysis.adjusts:
-        fits.append(analysis.fit)
+    if analysis.adjusts:
+        fits.append(analysis._ordered_fit)
     if analysis.adjusted and not analysis.adjusted[1].obstacle:
         fits.append(model_average(studies))
     forest = partial(plots.forest, interval=analysis.interval, **analysis._settings)
@@ -137,7 +151,7 @@ def _sensitivities(analysis: Results) -> list[Picture]:
         if analysis.studies.n is None:
             return [Picture(missed, "It needs the number of participants in each published trial.")]
         return [_curve(missed, analysis.sensitivities["missed"], start)]
-    main, steeper = analysis.adjusted[0], "If selection were steeper"
+    main, steeper = analysis.adjusted[0], "If selection were weaker or stronger"
     if not main.usable:
         reason = f"The {main.interval} interval cannot be used here. The bootstrap would give them."
         return [Picture("Tipping points", reason)]
@@ -155,24 +169,15 @@ def _sensitivities(analysis: Results) -> list[Picture]:
 def _curve(title: str, result: Sensitivity | str, band: str) -> Picture:
     if isinstance(result, str):
         return Picture(title, result)
-    sentences = [band, result.sentence, _chances(result)]
+    sentences = [band, result.sentence]
+    if result.parameter == "beta":
+        if Status.EXTREME_SELECTION in result.flags:
+            return Picture(
+                title, "The fitted function is already so extreme that the size of β means little."
+            )
+        # β's own interval holds curves that imply other trials than the search found. Everywhere else in the
+        # report, the registry allows only those that do not.
+        result = replace(result, allowed=None)
     if Status.COLLAPSED in result.flags:
         sentences.append("The interval collapses as trials are added, so it may truly tip sooner.")
-    return _picture(title, " ".join(filter(None, sentences)), partial(plots.sensitivity, result), 3.6)
-
-
-def _chances(result: Sensitivity) -> str:
-    """Translate a tipping point in β into a chance of publication, which a reader can judge."""
-    if result.parameter != "beta" or not result.tipping_point:
-        return ""
-    studies = result.studies
-    tipped, estimated = (
-        publication_probability(
-            result.selection, beta, [0.0], se=np.median(studies.se), direction=studies.direction
-        )[0]
-        for beta in (result.tipping_point, result.estimate)
-    )
-    return (
-        f"A typical trial that found no effect at all would then be published with probability "
-        f"{tipped:.1%}, against {estimated:.1%} at the estimate."
-    )
+    return _picture(title, " ".join(sentences), partial(plots.sensitivity, result), 3.6)

@@ -99,7 +99,7 @@ class Results:
 
     @cached_property
     def unselected(self) -> Estimate | None:
-        """The model average's own fit with no selection; None if there is no model average to set it beside."""
+        """The model average's own fit with no selection; None if there is no model average."""
         if not self.adjusted or self.adjusted[1].obstacle:
             return None
         with quiet():

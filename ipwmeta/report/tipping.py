@@ -57,7 +57,7 @@ def _attempt(run: Callable[..., Sensitivity], *arguments: Any, **settings: Any) 
 
 
 def _describe(curve: Sensitivity) -> str:
-    """Put a tipping point in terms that a reader can judge. β alone has no scale, so it is counted in trials."""
+    """Put a tipping point in terms that a reader can judge. β has no scale, so it is counted in trials."""
     studies, tipping, subject = curve.studies, curve.tipping_point, f"The {curve.interval_title}"
     if tipping is None:
         return f"{subject} stays clear of no effect at every strength of selection in the figure."
@@ -67,7 +67,8 @@ def _describe(curve: Sensitivity) -> str:
     lead = f"{subject} first covers no effect with {way} selection than the estimate"
     if has_slope(curve.selection):
         allowed = curve.allowed is not None and curve.allowed.low <= tipping <= curve.allowed.high
-        return f"{lead}, at a slope of {tipping:.3g}, which the registry {'allows' if allowed else 'does not allow'}."
+        verb = "allows" if allowed else "does not allow"
+        return f"{lead}, at a slope of {tipping:.3g}, which the registry {verb}."
     found = studies.n_unpublished
     count = times(implied_unpublished(studies, curve.selection, tipping), 0, found)
     return (

@@ -68,7 +68,7 @@ def say_verdict(grounds: Grounds | None, title: str) -> Verdict:
 def say_ruled_out(estimates: Sequence[Estimate], title: str) -> str:
     """Tell a review with no clear effect which effects lie outside all of its intervals."""
     low, high = min(e.low for e in estimates), max(e.high for e in estimates)
-    subject = "Even so, the interval rules" if len(estimates) == 1 else "Even so, these intervals all rule"
+    subject = "The unadjusted interval rules" if len(estimates) == 1 else "The intervals judged here all rule"
     return (
         f"{subject} out {title}s below {format_number(low)} or above {format_number(high)}. Whether an "
         "effect between those could matter is for the reader to judge."

@@ -38,8 +38,15 @@ def test_the_table_echoes_the_reading_and_a_report_is_written(capsys):
     ):
         assert expected in out
     lines = out.splitlines()
-    assert [line.split("  ")[0] for line in lines[:4]] == ["Unadjusted", "IPW, 1-logit", "Model average", ""]
-    assert lines[4].startswith("The conclusion that the odds ratio is below 1")
+    assert [line.split("  ")[0] for line in lines[:6]] == [
+        "Unadjusted",
+        "IPW, 1-logit",
+        "Range, ratio up to 4",
+        "Model average",
+        "The same, no selection",
+        "",
+    ]
+    assert lines[6].startswith("The conclusion that the odds ratio is below 1")
     assert "Trim-and-fill" not in out
     assert "seed 3" in Path("old.html").read_text(encoding="utf-8")
     assert len(Path("d.csv").read_text().splitlines()) == 1 + len(files.RECORDS)
@@ -62,7 +69,7 @@ def test_machine_formats_equal_the_library_and_keep_standard_output_clean(form, 
     expected = im.compare(
         files.CLOPIDOGREL, methods=[*usual_methods(files.CLOPIDOGREL), "Model average"], n_resamples=50, rng=3
     )
-    assert [float(row["low"]) for row in rows] == list(expected["low"])
+    assert [float(row["low"]) for row in rows[:-1]] == list(expected["low"])
     assert "events in the treated arm" in err
     assert err.startswith("Unadjusted")
 
@@ -79,6 +86,20 @@ def test_the_main_interval_can_be_chosen(given, stored, shown, capsys):
     document = json.loads(capsys.readouterr().out)
     assert document["findings"][1].endswith(f"(95% {shown} interval {low:.3f} to {high:.3f}).")
     assert document["interval"] == stored
+
+
+def test_the_ratio_can_be_set(capsys):
+    assert main([*COMMAND, *REGISTRY, "--ratio", "1.2", "--format", "json"]) == 0
+    document = json.loads(capsys.readouterr().out)
+    high = files.CLOPIDOGREL.scale.display(
+        im.selection_range(files.CLOPIDOGREL, ratio=1.2).confidence_interval().high
+    )
+    assert (document["ratio"], document["comparison"][-1]["high"]) == (1.2, pytest.approx(high))
+    assert main([*COMMAND, *REGISTRY, "--ratio", "inf"]) == 0
+    assert "Range, any ratio" in capsys.readouterr().out
+    for bad in ("0.5", "nan"):
+        assert main([*COMMAND, "--ratio", bad]) == 1
+        assert "--ratio must be at least 1" in capsys.readouterr().err
 
 
 def test_overruling_and_columns(capsys):

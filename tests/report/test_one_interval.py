@@ -10,11 +10,13 @@ from bs4 import BeautifulSoup
 from matplotlib.figure import Figure
 
 import ipwmeta as im
+from ipwmeta.report.steady import in_fixed_order
 from trial_files import CLOPIDOGREL
 
 # The curve over β rescales the fit's exponents where the fit solves for them, and both stop at about 1e-8.
 SOLVED = 1e-6
 SHOWN = "bootstrap", "sandwich", "jackknife", "robust", "asymptotic"
+SORTED = in_fixed_order(CLOPIDOGREL)
 
 
 class Report:
@@ -79,7 +81,7 @@ def case(request):
     with im.quiet():
         fits = (
             im.dersimonian_laird(CLOPIDOGREL),
-            im.ipw(CLOPIDOGREL, selection),
+            im.ipw(SORTED, selection),
             im.model_average(CLOPIDOGREL),
         )
         options = {"level": level}, {"method": interval, **settings}, {"level": level}
@@ -93,15 +95,27 @@ def test_the_summary_the_terminal_the_findings_and_the_table(case):
     report, numbers, _ = case
     analysis = report.analysis
     places = (
-        [row.text for row in report.page.select("#summary tr")],
+        [row.text for row in report.page.select("#summary tr:is(:nth-child(-n+2), :nth-child(4))")],
         [row.select("td")[1].text for row in report.page.select(".comparison .main")],
-        repr(analysis).splitlines()[:3],
-        json.loads(analysis.to_json())["findings"][:3],
+        [repr(analysis).splitlines()[row] for row in (0, 1, 3)],
+        [text.partition(" The same model")[0] for text in json.loads(analysis.to_json())["findings"][:3]],
     )
     for lines in places:
         assert [re.findall(r"\d\.\d{3}", line) for line in lines] == [
             [f"{value:.3f}" for value in three] for three in numbers
         ]
+
+
+def test_the_files_carry_the_limits_that_readers_see(case):
+    report, (_, (_, low, high), _), _ = case
+    analysis = report.analysis
+    document = json.loads(analysis.to_json())
+    (row,) = [row for row in document["comparison"] if row["method"] == "IPW" and analysis.leads(row)]
+    for limits in (
+        (row["shown_low"], row["shown_high"]),
+        [document["grounds"]["ipw"][end] for end in ("low", "high")],
+    ):
+        assert limits == pytest.approx((low, high), rel=1e-12)  # the sums run in another order
 
 
 def test_the_diamonds_and_the_methods_figure(case):
@@ -125,7 +139,7 @@ def test_the_tipping_point_in_missed_trials(case):
 
     def covers(count):
         with im.quiet():
-            fit = im.ipw(im.with_missed_trials(CLOPIDOGREL, count), analysis.selection)
+            fit = im.ipw(im.with_missed_trials(SORTED, count), analysis.selection)
             limits = fit.confidence_interval(
                 method=interval, level=analysis.level, n_resamples=60, rng=analysis.seed
             )
@@ -137,7 +151,7 @@ def test_the_tipping_point_in_missed_trials(case):
 
 def test_the_tipping_point_in_beta(case):
     report, (_, (_, low, high), _), interval = case
-    curve, title = report.analysis.sensitivities["beta"], "If selection were steeper"
+    curve, title = report.analysis.sensitivities["beta"], "If selection were weaker or stronger"
     if interval == "sandwich":
         assert title not in report.axes
         assert f"{title}: not drawn" in report.page.text
@@ -170,7 +184,9 @@ def test_with_no_unpublished_trial_the_curve_starts_from_the_unadjusted_interval
     report = Report(studies, level=level, n_resamples=60, rng=1)
     limits = np.exp(im.dersimonian_laird(studies).confidence_interval(level=level))
     assert report.band_at("If the search missed some trials", 0) == pytest.approx(limits, rel=1e-12)
-    plain = im.missed_trials_sensitivity(studies, method="bootstrap", level=level, n_resamples=60, rng=1)
+    plain = im.missed_trials_sensitivity(
+        in_fixed_order(studies), method="bootstrap", level=level, n_resamples=60, rng=1
+    )
     curve = report.analysis.sensitivities["missed"]
     np.testing.assert_array_equal([curve.values[1:], curve.high[1:]], [plain.values[1:], plain.high[1:]])
     assert curve.tipping_point == next(iter(curve.values[curve.high >= 0]), None)

@@ -70,11 +70,12 @@ def test_the_report_holds_every_part(analysis, page):
     ):
         assert expected in text
     assert [caption.b.text for caption in page.select("figcaption")] == [
+        "The range over selection functions.",
         "The methods side by side.",
         "Forest plot.",
         "Funnel plot.",
         "Selection functions.",
-        "If selection were steeper.",
+        "If selection were weaker or stronger.",
         "If the search missed some trials.",
     ]
     assert all("Simulated data" in words for words in [text, *figure_texts(page)])
@@ -88,7 +89,7 @@ def test_the_report_needs_no_other_file(page):
 
 def test_users_text_stays_text(analysis, page):
     assert not page.select("script")
-    forest = figure_texts(page)[1]
+    forest = figure_texts(page)[2]
     for label in (MARKUP, MATHS):
         assert label in page.select_one("table.trials").get_text()
         assert label in forest
@@ -116,7 +117,7 @@ def test_json_is_strict_and_versioned(analysis):
 def test_the_recorded_seed_reproduces_the_bootstrap():
     first = analyze(files.CLOPIDOGREL, rng=None)
     assert analyze(files.CLOPIDOGREL, rng=first.seed).to_json() == first.to_json()
-    low, high = first.fit.confidence_interval(n_resamples=50, rng=first.seed)
+    low, high = im.ipw(first.ordered).confidence_interval(n_resamples=50, rng=first.seed)
     scale = files.CLOPIDOGREL.scale
     assert f"{scale.display(low):.3f} to {scale.display(high):.3f}" in first.findings[1]
 
@@ -157,7 +158,7 @@ def test_a_fit_with_no_root_is_never_called_solved_or_given_infinite_limits():
     for text in (page.get_text(), result.to_text(), " ".join(result.findings), *figure_texts(page)):
         assert not re.search(r"\binf\b|\bnan\b|∞|solved|asymptotic|Of their", text)
     assert "95% sandwich interval unbounded" in page.select_one("#summary").text
-    assert all("(unbounded)" in text for text in figure_texts(page)[:2])
+    assert all("(unbounded)" in text for text in figure_texts(page)[1:3])
     assert "Tipping points: not drawn" in page.get_text()
     assert "We examined" not in result.methods
     assert (result.interval, json.loads(result.to_json())["interval"]) == ("asymptotic", "asymptotic")
@@ -197,7 +198,7 @@ def test_eggers_test_comes_with_its_limits(analysis, page):
     assert ("Egger" in alike.methods, json.loads(alike.to_json())["egger"]) == (False, None)
 
 
-def test_the_files_keep_the_order_of_the_release_and_gain_the_model_average(analysis):
+def test_the_files_keep_the_order_of_the_release_and_gain_the_extensions(analysis):
     release = Path(__file__).parents[1] / "promises/releases/0.1.0/analysis"
     old = json.loads((release / "results.json").read_bytes())
     plain = replace(analysis, comparison=analysis.comparison.drop(columns="notice"))
@@ -208,12 +209,13 @@ def test_the_files_keep_the_order_of_the_release_and_gain_the_model_average(anal
         list(csv.reader(text.splitlines()))
         for text in ((release / "results.csv").read_text(encoding="utf-8"), plain.to_csv())
     )
-    assert new_lines[0] == old_lines[0]
+    assert new_lines[0] == [*old_lines[0], "shown_low", "shown_high"]
     assert [row[:4] for row in new_lines] == [
         *(row[:4] for row in old_lines),
         ["Model average", "", "", "credible"],
+        ["Range", "", "", "range"],
     ]
-    assert new["comparison"][-1]["estimate"] == pytest.approx(math.exp(im.model_average(analysis.studies).mu))
+    assert new["comparison"][-2]["estimate"] == pytest.approx(math.exp(im.model_average(analysis.studies).mu))
 
 
 def test_an_analysis_made_from_compares_own_table_has_the_same_findings(analysis):
@@ -248,8 +250,8 @@ def test_the_methods_say_how_the_table_was_prepared(rows, measure, words):
 def test_a_long_forest_is_split_into_pages_and_loses_no_trial():
     studies = im.simulate(im.Scenario(n_studies=60, tau=0.1, selection="1-logit", beta=1), rng=1)
     texts = figure_texts(BeautifulSoup(analyze(studies).to_html(), "html.parser"))
-    assert len(texts) == 7
-    assert set(studies.labels) <= set((texts[1] + texts[2]).splitlines())
+    assert len(texts) == 8
+    assert set(studies.labels) <= set((texts[2] + texts[3]).splitlines())
 
 
 def test_too_many_trials_are_refused():

@@ -42,6 +42,20 @@ def downloads(bench):
     }
 
 
+def test_the_ratio_is_a_control_and_changing_it_withdraws_the_result():
+    bench = AnalysisWorkbench(files.CLOPIDOGREL, n_resamples=20, ratio=2.5)
+    assert bench.compare().ratio == 2.5
+    assert "odds ratio of 2.065" in shown(bench).text
+    bench.controls["ratio"].label = "No limit"
+    assert (bench.result, "2.065" in shown(bench).text) == (None, False)
+    bench.compare()
+    assert "Range, any ratio" in shown(bench).text
+    assert b"Range, any ratio" in downloads(bench)["report.html"]
+    bench.close()
+    with pytest.raises(im.InputError, match="ratio must be"):
+        AnalysisWorkbench(ratio=0)
+
+
 def test_from_upload_to_report(bench):
     upload(bench, files.numbered_table())
     assert (bench.studies, bench.controls["compare"].disabled) == (None, True)
@@ -60,7 +74,12 @@ def test_from_upload_to_report(bench):
     bench.controls["interval"].value = "jackknife"
     bench.controls["compare"].click()
     lines = shown(bench).select(".ipw-summary tbody tr")
-    assert [line.th.text for line in lines] == ["Unadjusted", "IPW, 1-logit", "Model average"]
+    assert [line.th.text for line in lines[:4]] == [
+        "Unadjusted",
+        "IPW, 1-logit",
+        "Range, ratio up to 4",
+        "Model average",
+    ]
     assert f"95% jackknife interval {bench.result.adjusted[0].limits}" in lines[1].text
     assert bench.result.verdict.sentence in shown(bench).text
     assert bench.result.fit.mu == im.ipw(files.CLOPIDOGREL).mu
