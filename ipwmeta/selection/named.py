@@ -82,6 +82,7 @@ class _HasParameters(Protocol):
     @property
     def name(self) -> str: ...
 
+
 _LEAST_PROBIT = float(ndtri(1 / MAX_WEIGHT))
 
 

@@ -25,6 +25,7 @@ Cuts = NDArray[np.intp]
 MOST_STEPS = 400
 #: The pairs of places that are tried for two steps: as many as make so many weights, but no fewer than this.
 MOST_WEIGHTS, FEWEST_PAIRS = 2**20, 900
+_CLOSER = 14  # the places for each step in the second, closer look
 # Values of t that differ by less than this share are one value, rounded in two ways.
 _TIE = 1e-12
 
@@ -80,13 +81,22 @@ class Ranking:
 
     def corners(self, ratio: float, *, thin: bool = True) -> Corners:
         """Fit every corner at this `ratio` or, if there are very many, a spread of them."""
-        stairs, thinned = self._stairs(ratio, thin)
-        parts = []
-        for rows in chunks(len(stairs.cuts), len(self.rank)):
-            # The batch's one row of results is shared by all the rows of weights.
-            parts.append(pool_with_error(self.batch, self._odds(stairs.cuts[rows], stairs.odds[rows])))
-        mu, tau2, se = np.hstack(parts)
-        return Corners(stairs, mu, tau2, se, thinned)
+        last = len(self.below) - 1
+        flat = _kind(np.array([last]), last, *[self.missing / self.below[-1]] * 3)
+        if min(ratio, self.steepest) <= 1:
+            return self._fitted([flat], thinned=False)
+        # A step at a cut before `split` cannot carry all the missing weight without breaking the ratio.
+        rise = min(ratio, 2 * self.steepest) - 1
+        split = int(np.searchsorted(self.below[:last], self.missing / rise))
+        counts, pairs = (split, last - split), max(FEWEST_PAIRS, MOST_WEIGHTS // len(self.rank))
+        most, too_many = MOST_STEPS if thin else last, thin and counts[0] * counts[1] > pairs
+        side = max(int(pairs**0.5), pairs // min(counts)) if too_many else last
+        lone = self._one_step(_spread(0, split, most), _spread(split, last, most), rise)
+        early, late = _spread(0, split, side), _spread(split, last, side)
+        found = self._fitted(
+            [flat, *lone, self._two_steps(early, late, rise)], too_many or max(counts) > most
+        )
+        return self._closer(found, early, late, rise) if too_many else found
 
     def weights(self, stairs: Stairs, row: int) -> Array:
         """Return one corner's 1/π, for the trials in their original order."""
@@ -109,29 +119,47 @@ class Ranking:
         counts = np.diff(ends, prepend=0, append=len(self.rank))
         return np.repeat(odds.ravel(), counts.ravel()).reshape(len(cuts), -1)
 
-    def _stairs(self, ratio: float, thin: bool) -> tuple[Stairs, bool]:
-        below, missing, total, last = self.below, self.missing, self.below[-1], len(self.below) - 1
-        kinds = [_kind(np.array([last]), last, *[missing / total] * 3)]
-        thinned = False
-        if min(ratio, self.steepest) > 1:
-            # A step at a cut before `split` cannot carry all the missing weight without breaking the ratio.
-            rise = min(ratio, 2 * self.steepest) - 1
-            split = int(np.searchsorted(below[:last], missing / rise))
-            counts, pairs = (split, last - split), max(FEWEST_PAIRS, MOST_WEIGHTS // len(self.rank))
-            thinned = thin and (max(counts) > MOST_STEPS or counts[0] * counts[1] > pairs)
-            most = MOST_STEPS if thin else last
-            early, late = _spread(0, split, most), _spread(split, last, most)
-            kinds.append(_kind(late, late, missing / below[late], 0, 0))
-            least = np.maximum(missing - rise * below[early], 0) / (total + rise * below[early])
-            kinds.append(_kind(early, early, least + rise * (1 + least), least, least))
-            if thin and counts[0] * counts[1] > pairs:
-                side = max(int(pairs**0.5), pairs // min(counts))
-                early, late = _spread(0, split, side), _spread(split, last, side)
-            j, k = np.repeat(early, len(late)), np.tile(late, len(early))
-            between = np.clip((missing - rise * below[j]) / (below[k] - below[j]), 0, rise)
-            kinds.append(_kind(j, k, rise, between, 0))
-        cuts, odds = (np.concatenate(column) for column in zip(*kinds, strict=True))
-        return Stairs(cuts, odds), thinned
+    def _fitted(self, kinds: list[Stairs], thinned: bool) -> Corners:
+        stairs, parts = _joined(kinds), []
+        for rows in chunks(len(stairs.cuts), len(self.rank)):
+            # The batch's one row of results is shared by all the rows of weights.
+            parts.append(pool_with_error(self.batch, self._odds(stairs.cuts[rows], stairs.odds[rows])))
+        mu, tau2, se = np.hstack(parts)
+        return Corners(stairs, mu, tau2, se, thinned)
+
+    def _one_step(self, early: Cuts, late: Cuts, rise: float) -> tuple[Stairs, Stairs]:
+        """Return the steps that end at certain publication, and those as high as the ratio allows."""
+        raised = rise * self.below[early]
+        least = np.maximum(self.missing - raised, 0) / (self.below[-1] + raised)
+        certain = _kind(late, late, self.missing / self.below[late], 0, 0)
+        return certain, _kind(early, early, least + rise * (1 + least), least, least)
+
+    def _two_steps(self, early: Cuts, late: Cuts, rise: float) -> Stairs:
+        """Return the staircases that do both, for each pair of cuts."""
+        j, k = np.repeat(early, len(late)), np.tile(late, len(early))
+        between = (self.missing - rise * self.below[j]) / (self.below[k] - self.below[j])
+        return _kind(j, k, rise, np.clip(between, 0, rise), 0)
+
+    def _closer(self, found: Corners, early: Cuts, late: Cuts, rise: float) -> Corners:
+        """Add pairs of cuts around the best for μ and μ ± 2·se. The last rows of `found` are its pairs."""
+        mu, se = (column[-len(early) * len(late) :] for column in (found.mu, found.se))
+        best = np.unique(np.argmax([mu, -mu, mu + 2 * se, 2 * se - mu], axis=1))
+        near = [(_around(early, row // len(late)), _around(late, row % len(late))) for row in best]
+        more = self._fitted([self._two_steps(*cuts, rise) for cuts in near], thinned=True)
+        mu, tau2, se = np.hstack([found[1:4], more[1:4]])
+        return Corners(_joined([found.stairs, more.stairs]), mu, tau2, se, thinned=True)
+
+
+def _joined(kinds: list[Stairs]) -> Stairs:
+    return Stairs(
+        np.concatenate([kind.cuts for kind in kinds]), np.concatenate([kind.odds for kind in kinds])
+    )
+
+
+def _around(cuts: Cuts, place: int) -> Cuts:
+    """Choose cuts evenly between the two neighbours of one that was tried."""
+    ends = cuts[max(place - 1, 0)], cuts[min(place + 1, len(cuts) - 1)]
+    return np.unique(np.linspace(ends[0], ends[1], _CLOSER).round().astype(np.intp))
 
 
 def _kind(first: Cuts, second: Cuts | int, *levels: Array | float) -> Stairs:

@@ -140,6 +140,8 @@ class SelectionRange(Summary):
         """The least selection ratio at which the 95% interval reaches no effect, whatever `ratio` was.
 
         It is 1 if the interval does so with no selection, and infinite if no rising curve takes it there.
+        Rarely, a gentle curve does so by raising τ² where the extreme curves of a higher limit do not. So
+        to judge a conclusion, compare this with the limit.
         """
         return self.tipping_ratio_at(0.95)
 
@@ -188,6 +190,9 @@ class SelectionRange(Summary):
             words = "1: the interval covers no effect even with no selection"
         else:
             words = format_number(tipping)
+            low, high = self.confidence_interval()
+            if tipping <= self.ratio and not low <= 0 <= high:
+                words += ": a curve that gentle reaches no effect, although the extreme ones do not"
         return "Range of IPW over every rising selection curve", [
             ("selection ratio", "unlimited" if self.ratio == math.inf else f"at most {self.ratio:g}"),
             (scale.title, format_interval(self.estimates, scale)),

@@ -166,6 +166,15 @@ def test_the_tipping_ratio_is_where_the_interval_reaches_no_effect(studies, leve
         assert not any(covers_no_effect(studies, r, level) for r in np.linspace(1, tipping * (1 - 1e-6), 8))
 
 
+def test_a_gentle_curve_that_tips_is_not_hidden_by_the_extreme_ones():
+    studies = random_review(90)
+    studies = studies.replace(effect=studies.effect + 0.275)
+    found = quiet_range(studies)
+    assert covers_no_effect(studies, 1) == covers_no_effect(studies, math.inf) is False
+    assert covers_no_effect(studies, found.tipping_ratio)
+    assert "although the extreme ones do not" in repr(found)
+
+
 def test_a_higher_level_tips_sooner():
     found = im.selection_range(eight())
     assert 1 == found.tipping_ratio_at(0.9999) < found.tipping_ratio_at(0.99) < found.tipping_ratio
@@ -218,7 +227,7 @@ def test_by_ratio_is_the_range_at_each_and_stops_changing_at_the_steepest():
     assert np.array(table)[1:, 2] == pytest.approx(ends(found))
 
 
-@pytest.mark.parametrize(("size", "ratio"), [(500, 4), (500, 12), (2000, math.inf)])
+@pytest.mark.parametrize(("size", "ratio"), [(500, 4), (2000, 30), (2000, math.inf)])
 def test_thinning_costs_under_a_hundredth_of_the_interval(size, ratio):
     studies = im.simulate(im.Scenario(n_studies=size, tau=0.3, selection="random", beta=0.7), rng=1)
     found, every = quiet_range(studies, ratio), Ranking.of(studies).corners(ratio, thin=False)
