@@ -5,6 +5,7 @@ methods, follows flat ridges to their end, and leaves the information matrix beh
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,9 @@ _TOLERANCE = 1e-11
 _ROUNDING = 1e-6
 _MAX_STEPS = 200
 _MAX_HALVINGS = 30
+_LEAST_DIAGONAL = 1e-12
+# With a unit diagonal, a determinant above this leaves no eigenvalue near 0.
+_CLEARLY_CONCAVE = 1e-6
 
 
 class Peak(NamedTuple):
@@ -77,13 +81,40 @@ def maximise_from_each(
 
 def _newton_step(x: Array, gradient: Array, hessian: Array, low: Array, high: Array) -> Array:
     """Step uphill in the parameters that no bound holds, with the curvature made negative."""
-    at_low, at_high = x <= low, x >= high
-    free = ~((at_low & (gradient <= 0)) | (at_high & (gradient >= 0)))
+    # For so few numbers, Python's own floats are several times faster than arrays.
+    slopes, rows = gradient.tolist(), hessian.tolist()
+    at_low, at_high = (x <= low).tolist(), (x >= high).tolist()
+    free = [i for i, g in enumerate(slopes) if not ((at_low[i] and g <= 0) or (at_high[i] and g >= 0))]
     while True:
-        scale = free / np.sqrt(np.abs(hessian.diagonal()) + 1e-12)
-        curvature, axes = np.linalg.eigh(hessian * scale * scale[:, None])
-        step = scale * (axes @ ((gradient * scale) @ axes / np.maximum(np.abs(curvature), 1e-10)))
-        blocked = (at_low & (step < 0)) | (at_high & (step > 0))
-        if not blocked.any():
-            return step
-        free &= ~blocked
+        moves = _concave_step(free, slopes, rows) or _any_step(free, gradient, hessian)
+        kept = [i for i in free if not ((at_low[i] and moves[i] < 0) or (at_high[i] and moves[i] > 0))]
+        if len(kept) == len(free):
+            return np.array(moves)
+        free = kept
+
+
+def _concave_step(free: list[int], gradient: list[float], hessian: list[list[float]]) -> list[float] | None:
+    """Return `_any_step` by elimination, or None unless the curvature is clearly negative as it stands."""
+    rows, slopes, determinant = [row[:] for row in hessian], gradient[:], 1.0
+    for done, i in enumerate(free, start=1):
+        row, pivot = rows[i], rows[i][i]
+        determinant *= -pivot / (abs(hessian[i][i]) + _LEAST_DIAGONAL)
+        if not determinant > _CLEARLY_CONCAVE:
+            return None
+        for j in (rest := free[done:]):
+            other, factor = rows[j], row[j] / pivot
+            slopes[j] -= factor * slopes[i]
+            for k in rest:
+                other[k] -= factor * row[k]
+    moves = [0.0] * len(slopes)
+    for i in reversed(free):
+        moves[i] = -sum(map(mul, rows[i], moves), slopes[i]) / rows[i][i]
+    return moves
+
+
+def _any_step(free: list[int], gradient: Array, hessian: Array) -> list[float]:
+    scale = np.zeros(len(gradient))
+    scale[free] = 1
+    scale /= np.sqrt(np.abs(hessian.diagonal()) + _LEAST_DIAGONAL)
+    curvature, axes = np.linalg.eigh(hessian * scale * scale[:, None])
+    return list(scale * (axes @ ((gradient * scale) @ axes / np.maximum(np.abs(curvature), 1e-10))))

@@ -5,6 +5,7 @@ To add one, add an entry to `SELECTION_FUNCTIONS`. Everything else reads it from
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import ClassVar, Protocol
 
 import numpy as np
@@ -55,13 +56,15 @@ class OneParameter:
 class TwoParameter:
     """A selection function π = F(β₀ + β₁t), with the slope on the raw scale of t.
 
-    `odds` gives 1/F − 1 and its derivative, and `link` is the inverse of F.
+    `odds` gives 1/F − 1 and its derivative, and `link` is the inverse of F. If `odds` is slow,
+    `rough_odds` gives it to about seven digits, for the exact solver's first look along a ridge.
     """
 
     name: str
     title: str
     odds: Callable[[Array], tuple[Array, Array]]
     link: Callable[[Array], Array]
+    rough_odds: Callable[[Array], tuple[Array, Array]] | None = None
     parameters: ClassVar[tuple[str, ...]] = ("beta0", "beta1")
     own_interval: ClassVar[str] = "robust"
     intervals: ClassVar[tuple[str, ...]] = (*PAPER_INTERVALS, own_interval)
@@ -82,11 +85,14 @@ class _HasParameters(Protocol):
     @property
     def name(self) -> str: ...
 
-_LEAST_PROBIT = float(ndtri(1 / MAX_WEIGHT))
+
+_LEAST_PROBIT, _GREATEST_PROBIT = float(ndtri(1 / MAX_WEIGHT)), 30.0
+_NODES = 2**15
+_NODE_STEP = (_GREATEST_PROBIT - _LEAST_PROBIT) / _NODES
 
 
 def _probit_odds(index: Array) -> tuple[Array, Array]:
-    index = index.clip(_LEAST_PROBIT, 30.0)
+    index = index.clip(_LEAST_PROBIT, _GREATEST_PROBIT)
     weight = 1 / ndtr(index)
     index *= index
     index *= -0.5
@@ -96,6 +102,30 @@ def _probit_odds(index: Array) -> tuple[Array, Array]:
     derivative *= -1 / np.sqrt(2 * np.pi)
     weight -= 1
     return weight, derivative
+
+
+@cache
+def _probit_table() -> tuple[Array, Array, Array]:
+    """Return the odds, their derivative and half the next, at each node and for a step to the next."""
+    index = _LEAST_PROBIT + np.arange(_NODES + 1) * _NODE_STEP
+    odds, derivative = _probit_odds(index)
+    bend = derivative * (derivative / (odds + 1) - index / 2)
+    return odds, derivative * _NODE_STEP, bend * _NODE_STEP**2
+
+
+def _rough_probit_odds(index: Array) -> tuple[Array, Array]:
+    step = ((index - _LEAST_PROBIT) * (1 / _NODE_STEP)).clip(0, _NODES)
+    nearest = np.rint(step)
+    step -= nearest
+    nodes = nearest.astype(np.intp)
+    odds, derivative, bend = (column.take(nodes) for column in _probit_table())
+    bend *= step
+    derivative += bend
+    step *= derivative
+    odds += step
+    derivative += bend
+    derivative *= 1 / _NODE_STEP
+    return odds, derivative
 
 
 def _logit_odds(index: Array) -> tuple[Array, Array]:
@@ -112,7 +142,7 @@ SELECTION_FUNCTIONS: dict[str, OneParameter | TwoParameter] = {
         OneParameter("1-mhalfnorm", "modified half-normal", 1.0, lambda p, se: se * p * p),
         OneParameter("1-negexp", "negative exponential", 1.0, lambda p, se: p),
         OneParameter("1-mnegexp", "modified negative exponential", 1.0, lambda p, se: se * p),
-        TwoParameter("2-probit", "two-parameter probit", _probit_odds, ndtri),
+        TwoParameter("2-probit", "two-parameter probit", _probit_odds, ndtri, _rough_probit_odds),
         TwoParameter("2-logit", "two-parameter logistic", _logit_odds, logit),
     )
 }

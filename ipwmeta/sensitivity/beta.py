@@ -12,7 +12,7 @@ from ipwmeta.errors import InputError
 from ipwmeta.results import Interval, interval_title
 from ipwmeta.selection import Selection, TwoParameter, has_slope
 from ipwmeta.sensitivity.result import Sensitivity, band_name, doubts, first_to_reach_null, margin, quiet_fit
-from ipwmeta.sensitivity.steeper import RESAMPLED, ResampledCurve
+from ipwmeta.sensitivity.steeper import RESAMPLED, resampled_curve
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.batch import Batch, chunks
 from ipwmeta.weighting.interval_names import check_interval
@@ -116,7 +116,7 @@ def beta_sensitivity(
     if not grid.size or not np.isfinite(grid).all() or (grid[0] < 0 and (one or grid[-1] > 0)):
         raise InputError(f"values must be finite numbers, {'0 or more' if one else 'all of one sign'}.")
 
-    resampled = ResampledCurve(fit, kind, *settings) if kind else None
+    resampled = resampled_curve(studies, fit.selection, kind, *settings) if kind else None
 
     def curve(betas: Array) -> Array:
         if resampled:

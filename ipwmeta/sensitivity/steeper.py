@@ -1,7 +1,7 @@
 """The bootstrap and the jackknife of a selection function that is steeper or gentler than its estimate."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -9,7 +9,9 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.pooling import pool
 from ipwmeta.results import Inference
-from ipwmeta.selection import MAX_WEIGHT, SelectionCurve, TwoParameter
+from ipwmeta.selection import MAX_WEIGHT, Selection, SelectionCurve, TwoParameter
+from ipwmeta.sensitivity.result import quiet_fit
+from ipwmeta.studies import Studies
 from ipwmeta.weighting import resampling
 from ipwmeta.weighting.batch import CHUNK_VALUES, Batch
 from ipwmeta.weighting.fit import IPWFit
@@ -50,6 +52,14 @@ class ResampledCurve:
         else:
             batches = resampling.leave_one_out_batches(fit.studies)
         return (_Solved(fit, batch) for batch in batches)
+
+
+@lru_cache(maxsize=1)
+def resampled_curve(
+    studies: Studies, selection: Selection, method: str, level: float, n_resamples: int, seed: int
+) -> ResampledCurve:
+    """Return the curve of ``ipw(studies, selection)``. The last is kept, since a slider asks for it again."""
+    return ResampledCurve(quiet_fit(studies, selection), method, level, n_resamples, seed)
 
 
 class _Solved:

@@ -1,5 +1,8 @@
 """The exact two-parameter solver: a global search for the root of U₁ along the ridge."""
 
+from dataclasses import replace
+from functools import reduce
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,9 +18,12 @@ _SPACING = 0.25
 _ROUGH_TOLERANCE, _SCAN_TOLERANCE = 0.03, 1e-4
 # A step of size s leaves U₁ in doubt by well under this many times s² for each unpublished trial.
 _DOUBT = 10.0
+# Nor is a node surer than this, the relative error of a function's `rough_odds`.
+_ROUGH_ODDS = 1e-7
 # |U₁| below this share of the unpublished trials is rounding error.
 _ZERO = 1e-11
 _MAX_STEPS = 60
+_PIECES = 16
 
 
 def solve_exact(
@@ -29,7 +35,8 @@ def solve_exact(
     """
     low, high = sorted(batch.sign * bound for bound in slope_bounds)
     ridge = Ridge.of(function, batch)
-    nodes = _with_turning_points(ridge, _scan(ridge, low, high, to_first_root=low >= 0 and not count_roots))
+    scanned = _scan(ridge, low, high, to_first_root=low >= 0 and not count_roots)
+    nodes = _with_turning_points(ridge, scanned)
     zero = _ZERO * batch.n_unpublished[:, None]
     side = np.where(np.abs(nodes.u1) > zero, np.sign(nodes.u1), 0)
 
@@ -46,7 +53,9 @@ def solve_exact(
     # Where U₁ is flat to within rounding, the gentlest slope wins here too.
     closest = (np.abs(nodes.u1) + zero * np.abs(nodes.slope) / max(-low, high, 1.0)).argmin(axis=1)
     best = _pick(nodes, np.arange(len(batch)), np.where(n_roots > 0, gentlest_root, closest))
-    best = ridge.at(best.slope, best.level)
+    # A point that `_find_zero` found is exact already. A node of the scan is not.
+    if (rows := np.flatnonzero((best.slope[:, None] == scanned.slope).any(axis=1))).size:
+        _store(best, rows, ridge.take(rows).at(best.slope[rows], best.level[rows]))
 
     outcome = np.select(
         [n_roots > 1, n_roots == 1, (best.slope == low) | (best.slope == high)],
@@ -69,7 +78,8 @@ def _scan(ridge: Ridge, low: float, high: float, *, to_first_root: bool) -> Poin
     nodes = np.empty((len(Point._fields), *slopes.shape))
     nodes[:, 0] = ridge.at(slopes[0], tolerance=_SCAN_TOLERANCE)
     doubt, bend = np.zeros(slopes.shape), np.zeros(len(unit))
-    going = np.full(len(unit), True)
+    going, function = np.full(len(unit), True), ridge.function
+    rough = replace(ridge, function=replace(function, odds=function.rough_odds or function.odds))
     for i, slope in enumerate(slopes[1:], start=1):
         nodes[:, i], doubt[i] = nodes[:, i - 1], doubt[i - 1]
         rows = np.flatnonzero(going & (slope > nodes[0, i]))
@@ -78,9 +88,9 @@ def _scan(ridge: Ridge, low: float, high: float, *, to_first_root: bool) -> Poin
         previous = Point(*nodes[:, i, rows])
         step = slope[rows] - previous.slope
         guess = previous.level + step * (previous.level_rate + step * bend[rows] / 2)
-        moving = ridge if rows.size == len(slope) else ridge.take(rows)
+        moving = rough if rows.size == len(slope) else rough.take(rows)
         nodes[:, i, rows] = point = moving.at(slope[rows], guess, _ROUGH_TOLERANCE)
-        doubt[i, rows] = _DOUBT * moving.n_unpublished * np.maximum((point.level - guess) ** 2, _ZERO)
+        doubt[i, rows] = _DOUBT * moving.n_unpublished * np.maximum((point.level - guess) ** 2, _ROUGH_ODDS)
         bend[rows] = 0.5 * (point.level_rate - previous.level_rate) / step
         if to_first_root:
             sure = (np.abs(point.u1) > doubt[i, rows]) & (np.abs(previous.u1) > doubt[i - 1, rows])
@@ -89,7 +99,7 @@ def _scan(ridge: Ridge, low: float, high: float, *, to_first_root: bool) -> Poin
 
 
 def _refined(ridge: Ridge, nodes: Point, doubt: Array) -> Point:
-    """Refine the nodes that a result can rest on: those next to a change of sign, or nearest to U₁ = 0."""
+    """Refine the nodes that a result can rest on: those next to a turn, or that may be nearest to U₁ = 0."""
     rough = doubt > 0
     # A repeated node is refined once, in the first of its places.
     fresh = np.diff(nodes.slope, axis=1, prepend=-np.inf) > 0
@@ -97,7 +107,7 @@ def _refined(ridge: Ridge, nodes: Point, doubt: Array) -> Point:
     while True:
         size, change = np.abs(nodes.u1), np.zeros((len(first), first.shape[1] + 1), dtype=bool)
         crosses = nodes.u1[:, :-1] * nodes.u1[:, 1:] < 0
-        change[:, 1:-1] = crosses | _turns_back(nodes)
+        change[:, 1:-1] = _turns_back(nodes)
         closest = np.where(crosses.any(axis=1), 0.0, (size + doubt).min(axis=1))
         rows, columns = np.nonzero(
             rough & (change[:, :-1] | change[:, 1:] | (size - doubt <= closest[:, None]))
@@ -129,16 +139,27 @@ def _with_turning_points(ridge: Ridge, nodes: Point) -> Point:
 
 
 def _find_zero(ridge: Ridge, left: Point, right: Point, field: str, tolerance: float) -> Point:
-    """Find where `field` changes sign between two points, by the Anderson-Björck form of regula falsi."""
-    found = Point(*map(np.copy, right))
-    rows = np.arange(len(left.slope))
-    small = tolerance * (right.slope - left.slope)
-    far, far_value, near = left.slope, getattr(left, field), right
-    # The level's second derivative over the cell, with which each guess of it is close enough for one step.
-    bend = (right.level_rate - left.level_rate) / (right.slope - left.slope)
+    """Find where `field` changes sign between two points, by the Anderson-Björck form of regula falsi.
+
+    The first point is taken from the cubics that match the values and rates at both ends.
+    """
+    rows, width = np.arange(len(left.slope)), right.slope - left.slope
+    share = _zero_of_cubic(_cubic(left.u1, right.u1, width * left.u1_rate, width * right.u1_rate), field)
+    levels = _cubic(left.level, right.level, width * left.level_rate, width * right.level_rate)
+    near = ridge.at(left.slope + share * width, _value(levels, share), 1e-6)
+    found, small = Point(*map(np.copy, near)), tolerance * width
+    on_left = getattr(near, field) * getattr(left, field) > 0
+    far = np.where(on_left, right.slope, left.slope)
+    far_value = np.where(on_left, getattr(right, field), getattr(left, field))
+    # The level's second derivative, with which each guess of it is close enough for one step.
+    bend = (right.level_rate - left.level_rate) / width
     for _ in range(_MAX_STEPS):
         near_value = getattr(near, field)
         step = near_value * (far - near.slope) / (near_value - far_value)
+        if field == "u1":  # its rate is known, so Newton's step is taken if it stays inside
+            with np.errstate(divide="ignore", invalid="ignore"):
+                newton = -near_value / near.u1_rate
+                step = np.where(np.abs(newton / (far - near.slope) - 0.25) < 0.25, newton, step)
         going = np.abs(step) > small[rows]
         if not going.all():
             if not going.any():
@@ -156,6 +177,29 @@ def _find_zero(ridge: Ridge, left: Point, right: Point, field: str, tolerance: f
         far_value = np.where(ratio < 0, near_value, far_value * np.where(ratio < 0.9, 1 - ratio, 0.5))
         near = point
     return found
+
+
+def _cubic(left: Array, right: Array, left_rate: Array, right_rate: Array) -> Array:
+    """Return the coefficients, from the constant up, of the cubic with these values and rates at 0 and 1."""
+    rise = right - left
+    return np.array(
+        [left, left_rate, 3 * rise - 2 * left_rate - right_rate, left_rate + right_rate - 2 * rise]
+    )
+
+
+def _value(coefficients: Array, x: Array) -> Array:
+    return reduce(lambda total, coefficient: total * x + coefficient, coefficients[::-1])
+
+
+def _zero_of_cubic(cubic: Array, field: str) -> Array:
+    """Return roughly where, between 0 and 1, a `cubic` for U₁ makes `field` change sign."""
+    if field == "u1_rate":
+        cubic = cubic[1:] * np.arange(1, 4)[:, None]
+    values = _value(cubic[..., None], np.linspace(0, 1, _PIECES + 1))
+    values[:, -1] = -np.sign(values[:, 0]) * np.abs(values[:, -1])  # whatever rounding has done
+    piece, rows = (values[:, 1:] * values[:, :1] <= 0).argmax(axis=1), np.arange(len(values))
+    before, after = values[rows, piece], values[rows, piece + 1]
+    return np.asarray((piece + before / (before - after)) / _PIECES)
 
 
 def _pick(nodes: Point, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> Point:

@@ -17,7 +17,7 @@ from ipwmeta.weighting.batch import Batch
 from ipwmeta.weighting.doubts import has_collapsed
 from ipwmeta.weighting.interval_names import INTERVAL_METHODS, check_interval, reader_name
 from ipwmeta.weighting.kernel import Model, estimate_parameters, pool_with_error
-from ipwmeta.weighting.profile import ridge_profile
+from ipwmeta.weighting.profile import RidgeProfile, profile_about
 
 _REMEMBERED = 3
 
@@ -273,9 +273,7 @@ class IPWFit(Fit):
         if "beta1" not in self.parameters:
             error = pool_with_error(Batch.of(self.studies), self.weights[None, :] - 1)[2][0]
             return {"mu": wald(self.mu, float(error))}
-        ridge = cache(
-            partial(ridge_profile, self.studies, self.selection, slope_bounds=self.model.slope_bounds)
-        )
+        ridge = cache(partial(ridge_of, self))
         return {
             "mu": inverted(lambda level: ridge(level=level).interval),
             "beta1": inverted(lambda level: ridge(level=level).slope_range),
@@ -291,3 +289,9 @@ class IPWFit(Fit):
             ("largest weight", format_number(self.weights.max())),
             *([("own curves are", EXTENSION)] if isinstance(self.selection, SelectionCurve) else []),
         ]
+
+
+def ridge_of(fit: IPWFit, level: float) -> RidgeProfile:
+    """Return the `ridge_profile` behind the robust interval of a two-parameter fit."""
+    best = float(fit.beta[1]) if fit.solver == "exact" and "beta1" in fit.parameters else None
+    return profile_about(best, fit.studies, fit.selection, None, fit.model.slope_bounds, level)

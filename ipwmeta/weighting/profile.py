@@ -111,6 +111,18 @@ def ridge_profile(
     >>> profile.intercept.round(3)
     array([0.941, 0.78 ])
     """
+    return profile_about(None, studies, selection, slopes, slope_bounds, level)
+
+
+def profile_about(
+    best: float | None,
+    studies: Studies,
+    selection: Selection,
+    slopes: ArrayLike | None = None,
+    slope_bounds: ArrayLike | None = None,
+    level: float = 0.95,
+) -> RidgeProfile:
+    """Return `ridge_profile`, and spare it a search if the exact solver's slope, `best`, is known."""
     require_studies(studies, "The ridge profile", 3)
     function = two_parameter_function(selection)
     bounds = make_model(selection, studies.sign, slope_bounds=slope_bounds).slope_bounds
@@ -121,7 +133,8 @@ def ridge_profile(
     unit = slope_unit(studies.t)
     first, last = np.arcsinh(np.array(bounds) / unit)
     grid = np.clip(unit * np.sinh(np.linspace(first, last, _GRID)), *bounds)
-    best = solve_exact(function, Batch.of(studies), bounds).beta[0, 1]
+    if best is None:
+        best = solve_exact(function, Batch.of(studies), bounds, count_roots=False).beta[0, 1]
     table = along_ridge(function, studies, np.unique([*bounds, *grid[1:-1], best]))
     threshold = np.min(table[3] ** 2) + critical**2
     if (edges := np.flatnonzero(np.diff(table[3] ** 2 <= threshold))).size:

@@ -105,7 +105,10 @@ class Ridge:
         offset = self._offset(slope)
         index = offset * slope[:, None]
         index += level[:, None]
-        odds, by_level = self.function.odds(index)
+        if slope.any():
+            odds, by_level = self.function.odds(index)
+        else:  # every scan starts here, where all trials have the same chance
+            odds, by_level = (x.repeat(index.shape[1], axis=1) for x in self.function.odds(index[:, :1]))
         by_slope = np.multiply(by_level, offset, out=index)
         ones = np.ones(offset.shape[1])
         plain, plain_by_level, plain_by_slope = (weighted_sum(x, ones) for x in (odds, by_level, by_slope))

@@ -12,6 +12,7 @@ from ipwmeta._checks import Array
 from ipwmeta.plots import axes, forests, resampling, ridges, style
 from ipwmeta.plots.forests import Row
 from ipwmeta.selection import has_slope
+from ipwmeta.weighting.fit import ridge_of
 from ipwmeta.weighting.interval_names import reader_name, stored_name
 from ipwmeta_widgets.core import models, words
 from ipwmeta_widgets.core.controls import Action, Choice, Count, Seed, Slider, show
@@ -176,7 +177,7 @@ class IntervalExplorer(Explorer):
             resampling.draw_jackknife(pen, fit)
 
     def _draw_ridge(self, fit: im.IPWFit, level: float) -> im.Interval:
-        panel, profile = self._panels["refits"], im.ridge_profile(fit.studies, fit.selection, level=level)
+        panel, profile = self._panels["refits"], ridge_of(fit, level)
         if pen := panel.background(fit.selection, extent := self._extent(), notice=fit.studies.notice):
             panel.title = "The slopes behind the robust interval"
             fullest = self._fit(fit.selection, fit.solver, extent[-1]).studies
