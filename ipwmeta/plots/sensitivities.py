@@ -14,7 +14,7 @@ from ipwmeta.plots import axes, style, tips
 from ipwmeta.plots.axes import Limits, shown
 from ipwmeta.plots.pen import Pen
 from ipwmeta.plots.wording import short_numbers
-from ipwmeta.selection import SELECTION_FUNCTIONS, Selection, told_apart
+from ipwmeta.selection import SELECTION_FUNCTIONS, Selection, SelectionCurve, told_apart
 from ipwmeta.sensitivity import RangeByRatio, SelectionRange, Sensitivity
 from ipwmeta.sensitivity.result import quiet_fit
 from ipwmeta.status import Status
@@ -94,6 +94,8 @@ def range_fits(found: SelectionRange, fits: Iterable[IPWFit | Selection] | None 
     if fits is None:
         fits = SELECTION_FUNCTIONS if studies.n_unpublished else ()
     listed = list(fits) if isinstance(fits, Iterable) and not isinstance(fits, str) else [fits]
+    if not all(isinstance(fit, IPWFit | str | SelectionCurve) for fit in listed):
+        raise InputError("fits must be IPW fits, names of selection functions, or curves.")
     marked = [fit if isinstance(fit, IPWFit) else quiet_fit(studies, fit) for fit in listed]
     for fit in marked:
         columns = "effect", "se", "n", "unpublished_n", "direction"
@@ -177,6 +179,7 @@ def draw(pen: Pen, result: Sensitivity) -> None:
         pen.boxes(allowed, (0, 1), style.ALLOWED, "Registry allows", units="da")
         span = " to ".join(map(axes.short_number, result.allowed))
         pen.tip(sum(allowed) / 2, 0.97, lambda: [f"Registry allows\t{span}"], units="da")
+    if result.parameter != "missed":
         marker = style.IPW.replace(marker="^", size=8.0)
         pen.points(result.estimate, 0.025, marker, "Registry's estimate", units="da")
     if result.tipping_point is not None:
