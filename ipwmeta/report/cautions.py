@@ -121,5 +121,5 @@ def _average(analysis: Results, grounds: Grounds) -> str:
         )
     return (
         f"{lead}. It allows for doubt about how much trials vary as well as for selection, so the verdict, "
-        "which is about publication bias alone, does not use it."
+        "which is about publication bias alone, does not use it. Take it as a sign that the evidence is thin."
     )

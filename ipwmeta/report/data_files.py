@@ -11,7 +11,7 @@ from ipwmeta._lazy import pd
 from ipwmeta._version import __version__
 from ipwmeta.io.safe_output import FORMAT_VERSION, safe_csv
 from ipwmeta.report.estimates import RANGE, Estimate
-from ipwmeta.report.limitations import describe_limitations
+from ipwmeta.report.limitations import describe_limitations, describe_verdict_limitations
 from ipwmeta.report.opening import describe_findings, ratio_limit
 from ipwmeta.report.results import Results
 from ipwmeta.report.verdict import outliers
@@ -21,7 +21,7 @@ def comparison_csv(analysis: Results) -> str:
     """Write one row for each method and interval, each with the settings behind it."""
     table = _stored_table(analysis)
     # Programs may count columns, so those of the first release keep their places.
-    settings = {"data": analysis.studies.name, "level": analysis.level, "seed": analysis.seed}
+    settings: dict[str, Any] = {"data": analysis.studies.name, "level": analysis.level, "seed": analysis.seed}
     first = table[list(analysis.comparison)].assign(**settings, format_version=FORMAT_VERSION)
     return safe_csv(first.assign(shown_low=table["shown_low"], shown_high=table["shown_high"]))
 
@@ -74,6 +74,7 @@ def json_document(analysis: Results) -> str:
         "limitations": describe_limitations(analysis),
         "ratio": analysis.ratio,
         "grounds": _grounds(analysis),
+        "verdict_limitations": describe_verdict_limitations(analysis),
     }
     return json.dumps(_finite(document), indent=2, allow_nan=False) + "\n"
 
@@ -86,7 +87,7 @@ def _grounds(analysis: Results) -> dict[str, Any] | None:
     least, greatest = grounds.ranged.span or (None, None)
     return {
         "ipw": _numbers(grounds.weighted)
-        | {"n_resamples": analysis.resampling.count, "on_edge": grounds.on_edge},
+        | {"n_resamples": analysis.resampling.n_resamples, "on_edge": grounds.on_edge},
         "range": {"least": least, "greatest": greatest, **_attributes(grounds.ranged, "low", "high")},
         "tipping_ratio": tipping,
         "any_curve_overturns": None if tipping is None else math.isfinite(tipping),

@@ -59,6 +59,16 @@ def describe_limitations(analysis: Results) -> str:
     return " ".join(sentences)
 
 
+def describe_verdict_limitations(analysis: Results) -> str:
+    """Write a paragraph on the limits of the range and the tipping effect, if they were used."""
+    return analysis.adjusts * (
+        "The range and the tipping effect are ipwmeta's own extensions too, and have not been peer reviewed. "
+        "The range only reweights published results, and assumes that publication depends on the t statistic "
+        f"alone. A selection ratio of {USUAL_RATIO:g} is a convention: real selection can be far steeper. "
+        "The tipping effect holds the variation between trials fixed, so a milder result might be enough."
+    )
+
+
 def _of_adjusting(analysis: Results) -> list[str]:
     studies = analysis.studies
     sentences = [
@@ -78,10 +88,6 @@ def _of_adjusting(analysis: Results) -> list[str]:
             "truth than no adjustment, and its interval does not allow for that. It can only reweight "
             "published results, so it falls short if few disappointing ones were published."
         )
-        sentences.append(
-            "The range shares that limit, and assumes that publication depends on the t statistic alone. A "
-            f"selection ratio of {USUAL_RATIO:g} is a convention, and real selection can be far steeper."
-        )
         if has_slope(analysis.selection):
             sentences.append(
                 "A registry says little about a two-parameter function"
@@ -93,8 +99,8 @@ def _of_adjusting(analysis: Results) -> list[str]:
                 f"this one has {studies.n_total}."
             )
     sentences.append(
-        "The range, the tipping effect and the model average are ipwmeta's own extensions: they are no part "
-        "of Huang et al. (2023), and have not been peer reviewed. The model average depends on its prior and "
-        "on normally distributed effects, and it adjusts a little even when trials are missing at random."
+        "The model average is ipwmeta's own extension: it is no part of Huang et al. (2023), and has not "
+        "been peer reviewed. It depends on its prior and on normally distributed effects, and it adjusts a "
+        "little even when trials are missing at random."
     )
     return sentences

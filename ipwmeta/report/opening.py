@@ -58,7 +58,7 @@ def opening(analysis: Results) -> Opening:
 
 def counted_resamples(analysis: Results) -> str:
     """Give the number of resamples that was asked for, and that of the main interval if it got more."""
-    asked, used = analysis.n_resamples, analysis.resampling.count
+    asked, used = analysis.n_resamples, analysis.resampling.n_resamples
     return f"{asked:,} bootstrap resamples" + f" ({used:,} for the main interval)" * (used > asked)
 
 

@@ -7,7 +7,7 @@ import jinja2
 
 from ipwmeta._version import __version__
 from ipwmeta.io.safe_output import printable
-from ipwmeta.report.limitations import describe_egger, describe_limitations
+from ipwmeta.report.limitations import describe_egger, describe_limitations, describe_verdict_limitations
 from ipwmeta.report.opening import Opening, counted_resamples, opening, other_functions
 from ipwmeta.report.pictures import draw_pictures
 from ipwmeta.report.prose import describe_methods, list_references
@@ -16,7 +16,7 @@ from ipwmeta.report.text_tables import comparison_table, trial_table
 
 # The first page in lines of text: the characters in one, the most lines that fit on Letter paper (which is
 # shorter than A4) beside the estimates and the figure, and the most that fit without smaller type.
-_LINE, _ROOM, _ROOM_AT_EASE = 120, 30, 14
+_LINE, _ROOM, _ROOM_AT_EASE = 110, 28, 14
 _LONGEST_TITLE = 150
 
 
@@ -42,6 +42,7 @@ def render(analysis: Results) -> str:
         pictures=draw_pictures(analysis),
         egger=describe_egger(analysis),
         limitations=describe_limitations(analysis),
+        verdict_limitations=describe_verdict_limitations(analysis),
         methods=describe_methods(analysis),
         references=list_references(analysis),
         version=__version__,

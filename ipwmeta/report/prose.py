@@ -95,7 +95,7 @@ def _weighting(analysis: Results, level: str) -> list[str]:
         "We adjusted for publication bias by inverse probability weighting (IPW; Huang et al., 2023), which "
         "weights each published trial by the inverse of its estimated probability of publication.",
         f"Its {level} confidence interval comes from "
-        f"{_INTERVALS[analysis.interval].format(resamples=analysis.resampling.count)}.",
+        f"{_INTERVALS[analysis.interval].format(resamples=analysis.resampling.n_resamples)}.",
         "The probability of publication was modelled from the trial's t statistic, assuming that journals "
         f"favour {favoured(analysis.studies)}, with the {analysis.selection} selection function"
         + (f" ({joined(others)} in sensitivity analyses)." if others else "."),

@@ -69,7 +69,7 @@ class Results:
 
     @cached_property
     def resampling(self) -> Resampling:
-        """The ``count`` of resamples behind IPW's interval, and whether a limit is still ``on_edge``."""
+        """The ``n_resamples`` behind IPW's interval, and whether a limit is still ``on_edge``."""
         if self.adjusts and self.interval == "bootstrap":
             return settle(self._ordered_fit, self.level, self.n_resamples, self.seed)
         return Resampling(self.n_resamples)
@@ -166,25 +166,31 @@ class Results:
         return say_verdict(self.grounds, self.studies.scale.title)
 
     @cached_property
-    def _steady_comparison(self) -> pd.DataFrame:
-        """`comparison`, with each bootstrap run on the trials in their fixed order."""
-        table = self.comparison.copy()
-        numbers = ["low", "high", "tau2_low", "tau2_high"]
-        for label, row in table[table["interval"] == "bootstrap"].to_dict("index").items():
-            settings = self._settings | ({} if self.leads(row) else {"n_resamples": self.n_resamples})
-            (again,) = comparison_rows(
-                self.ordered, "IPW", row["selection"], row["solver"] or None, "bootstrap", **settings
-            )
-            table.loc[label, numbers] = [again[name] for name in numbers]
-        return table
-
-    @property
     def shown(self) -> pd.DataFrame:
-        """The rows of `comparison` that readers see, with bootstraps that the trials' order cannot change."""
-        if self.studies.n_unpublished:
-            return self._steady_comparison
+        """The rows of `comparison` that readers see, with numbers that the trials' order cannot change."""
         table = self.comparison
-        return table[~table["method"].isin(_NEED_A_REGISTRY) & (table["status"] != Status.NO_UNPUBLISHED)]
+        if not self.studies.n_unpublished:
+            table = table[
+                ~table["method"].isin(_NEED_A_REGISTRY) & (table["status"] != Status.NO_UNPUBLISHED)
+            ]
+        rows = [self._in_fixed_order(row) for row in table.to_dict("records")]
+        return self.studies.stamp(pd.DataFrame(rows, index=table.index))
+
+    def _in_fixed_order(self, row: dict[Any, Any]) -> dict[Any, Any]:
+        """Work a row out again if it depends on the order: by resampling, or as trim-and-fill breaks ties."""
+        if row["interval"] != "bootstrap" and row["method"] != "Trim-and-fill":
+            return row
+        (again,) = comparison_rows(
+            self.ordered,
+            row["method"],
+            row["selection"] or None,
+            row["solver"] or None,
+            "bootstrap",
+            level=self.level,
+            n_resamples=self.resampling.n_resamples if self.leads(row) else self.n_resamples,
+            rng=self.seed,
+        )
+        return row | again
 
     def leads(self, row: dict[Any, Any]) -> bool:
         """Say whether a row of `comparison` is one that the summary quotes."""
@@ -215,7 +221,7 @@ class Results:
     @property
     def _settings(self) -> dict[str, Any]:
         """The arguments that make every interval the one that the summary quotes."""
-        return {"level": self.level, "n_resamples": self.resampling.count, "rng": self.seed}
+        return {"level": self.level, "n_resamples": self.resampling.n_resamples, "rng": self.seed}
 
     @property
     def reading(self) -> Reading:

@@ -24,7 +24,7 @@ _BUDGET, _BUDGET_WITH_SLOPE = 500_000, 50_000
 class Resampling(NamedTuple):
     """How many resamples an interval has, and whether another seed could put a limit across no effect."""
 
-    count: int
+    n_resamples: int
     on_edge: bool = False
 
 

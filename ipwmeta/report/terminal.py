@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from ipwmeta._version import __version__
 from ipwmeta.io.safe_output import printable
-from ipwmeta.report.limitations import describe_egger, describe_limitations
+from ipwmeta.report.limitations import describe_egger, describe_limitations, describe_verdict_limitations
 from ipwmeta.report.opening import counted_resamples, opening, other_functions
 from ipwmeta.report.results import Results
 from ipwmeta.report.text_tables import comparison_table
@@ -41,6 +41,7 @@ def terminal_text(analysis: Results, *, full: bool, spell: Callable[[str], str] 
             "\n".join([header, "-" * max(map(len, [header, *rows])), *rows]),
             _wrapped(table.notes),
             _wrapped([f"Limitations: {describe_limitations(analysis)}"]),
+            _wrapped([describe_verdict_limitations(analysis)]),
         ]
     sections.append(f"ipwmeta {__version__}, seed {analysis.seed}, {counted_resamples(analysis)}.")
     return spell(printable("\n\n".join(filter(None, sections)))) + "\n"

@@ -11,7 +11,7 @@ from ipwmeta.notes import plural
 from ipwmeta.random_effects import dersimonian_laird
 from ipwmeta.report.verdict_words import times
 from ipwmeta.results import interval_title
-from ipwmeta.selection import has_slope
+from ipwmeta.selection import Selection, has_slope
 from ipwmeta.sensitivity import Sensitivity, beta_sensitivity, missed_trials_sensitivity, with_missed_trials
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.estimator import ipw
@@ -41,7 +41,7 @@ def tips_at_allowed_slope(curve: Sensitivity | str) -> bool:
     return any(curve.allowed.low <= value <= curve.allowed.high for value in covering)
 
 
-def implied_unpublished(studies: Studies, selection: str, beta: float) -> float:
+def implied_unpublished(studies: Studies, selection: Selection, beta: float) -> float:
     """Count the unpublished trials, of the sizes found, that would solve the registry equation at this β."""
     with quiet():
         odds = ipw(studies, selection, beta=beta).weights - 1

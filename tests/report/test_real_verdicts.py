@@ -40,6 +40,18 @@ def test_the_order_of_the_rows_changes_nothing_but_the_lists_of_trials():
     assert pages[0] == pages[1]
 
 
+def test_the_order_of_tied_trials_does_not_change_trim_and_fill():
+    studies = im.Studies(
+        [0, 0.1, 0.1, 0.2, 0.5, 0.5, 0.9],
+        [0.05, 0.1, 0.06, 0.1, 0.15, 0.3, 0.4],
+        [100] * 7,
+        direction="positive",
+    )
+    first, second = (im.io.analyze(each, n_resamples=2, rng=1) for each in (studies, backwards(studies)))
+    assert first.comparison["estimate"][1] != pytest.approx(second.comparison["estimate"][1])
+    assert first.to_text() == second.to_text()
+
+
 def test_the_order_of_the_rows_changes_no_real_verdict(third_party):
     """Only a result near no effect could change, so those are tried."""
     analyses = SCRIPT.read_analyses(third_party("samples/cochrane")).values()

@@ -65,6 +65,7 @@ def test_the_report_holds_every_part(analysis, page):
         "doi:10.1136/bmj.315.7109.629",
         "own extension, not peer reviewed",
         analysis.limitations,
+        "The range only reweights published results",
         "favour odds ratios below 1",
         f"ipwmeta {im.__version__}: seed 7, 50 bootstrap",
     ):

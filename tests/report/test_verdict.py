@@ -25,7 +25,9 @@ DOUBTFUL = {"fit_doubts": (im.Status.ALL_SIGNIFICANT,)}
 COLLAPSED = {"interval_doubts": (im.Status.COLLAPSED,)}
 NOT_RUN = {"value": math.nan, "low": math.nan, "high": math.nan, "obstacle": "Too few."}
 UNBOUNDED = {"low": 0.0, "high": math.inf}
-FEW = im.Studies([0.0, 0.6, 0.2, 0.7], [0.15, 0.2, 0.2, 0.25], [180, 100, 100, 64], [2], direction="positive")
+FEW = im.Studies(
+    [0.05, 0.55, 0.15, 0.65], [0.15, 0.2, 0.2, 0.25], [180, 100, 100, 64], [2], direction="positive"
+)
 
 
 def estimate(subject, numbers, **changes):
