@@ -68,7 +68,7 @@ def test_upload_tick_compare_and_download(tab, tmp_path):
     page.goto(report.as_uri())
     for text in ("12 published and 2 unpublished", "Excluded by the analyst", label):
         expect(page.locator("body")).to_contain_text(text)
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     page.close()
 
