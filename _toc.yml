@@ -22,14 +22,15 @@ parts:
       - file: book/10-clopidogrel
       - file: book/11-simulation
       - file: book/12-two-parameters
+      - file: book/13-any-selection
   - caption: In practice
     numbered: 1
     chapters:
-      - file: book/13-real-trials
-      - file: book/14-model-average
-      - file: book/15-wider-toolkit
-      - file: book/16-which-method
-      - file: book/17-your-review
+      - file: book/14-real-trials
+      - file: book/15-model-average
+      - file: book/16-wider-toolkit
+      - file: book/17-which-method
+      - file: book/18-your-review
   - caption: Tools
     chapters:
       - file: book/workbench

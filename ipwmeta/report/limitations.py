@@ -1,5 +1,6 @@
 """What an analysis cannot show, and Egger's test with its own limits."""
 
+from ipwmeta.report.estimates import USUAL_RATIO
 from ipwmeta.report.opening import favoured
 from ipwmeta.report.results import Results
 from ipwmeta.results import format_number
@@ -56,6 +57,16 @@ def describe_limitations(analysis: Results) -> str:
         "their conduct."
     )
     return " ".join(sentences)
+
+
+def describe_verdict_limitations(analysis: Results) -> str:
+    """Write a paragraph on the limits of the range and the tipping effect, if they were used."""
+    return analysis.adjusts * (
+        "The range and the tipping effect are ipwmeta's own extensions too, and have not been peer reviewed. "
+        "The range only reweights published results, and assumes that publication depends on the t statistic "
+        f"alone. A selection ratio of {USUAL_RATIO:g} is a convention: real selection can be far steeper. "
+        "The tipping effect holds the variation between trials fixed, so a milder result might be enough."
+    )
 
 
 def _of_adjusting(analysis: Results) -> list[str]:

@@ -10,7 +10,7 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array, Seed
 from ipwmeta.errors import InputError
 from ipwmeta.results import Interval, interval_title
-from ipwmeta.selection import OneParameter, has_slope
+from ipwmeta.selection import Selection, TwoParameter, has_slope
 from ipwmeta.sensitivity.result import Sensitivity, band_name, doubts, first_to_reach_null, margin, quiet_fit
 from ipwmeta.sensitivity.steeper import RESAMPLED, resampled_curve
 from ipwmeta.studies import Studies, require_studies
@@ -23,7 +23,7 @@ from ipwmeta.weighting.profile import along_ridge, ridge_profile
 _KNOWN_GRIDS, _RESAMPLED_GRIDS = (101, 33, 3), (31, 9, 2)
 
 
-def allowed_beta(studies: Studies, selection: str = "1-logit", *, level: float = 0.95) -> Interval:
+def allowed_beta(studies: Studies, selection: Selection = "1-logit", *, level: float = 0.95) -> Interval:
     """Return the values of β, or of the slope β₁, that the registry allows.
 
     For one parameter this is the sandwich interval, cut off at 0. For two it is the slope range
@@ -38,7 +38,7 @@ def allowed_beta(studies: Studies, selection: str = "1-logit", *, level: float =
     return Interval(max(low, 0.0), high)
 
 
-def beta_range(studies: Studies, selection: str = "1-logit") -> Interval:
+def beta_range(studies: Studies, selection: Selection = "1-logit") -> Interval:
     """Return a range of β, or of the slope β₁, that is worth exploring for these data.
 
     It runs from no selection to a round number well beyond what the registry allows.
@@ -58,7 +58,7 @@ def beta_range(studies: Studies, selection: str = "1-logit") -> Interval:
 
 def beta_sensitivity(
     studies: Studies,
-    selection: str = "1-logit",
+    selection: Selection = "1-logit",
     *,
     values: ArrayLike | None = None,
     level: float = 0.95,
@@ -75,8 +75,8 @@ def beta_sensitivity(
     ----------
     studies : Studies
         At least three published trials; for two parameters, an unpublished one too.
-    selection : str
-        The selection function.
+    selection : str or SelectionCurve
+        The selection function. A curve keeps its shape, and β multiplies its odds against publication.
     values : array_like, optional
         The values of β, or of the slope, all of one sign; by default a grid over `beta_range`.
     level : float
@@ -99,7 +99,7 @@ def beta_sensitivity(
     """
     fit = quiet_fit(studies, selection)
     function, critical = fit.model.function, ndtri(0.5 + _checks.confidence_level(level) / 2)
-    one = isinstance(function, OneParameter)
+    one = not has_slope(selection)
     if not one and not studies.n_unpublished:
         raise InputError(
             f"With no unpublished trial, {selection} has no intercept. Use a one-parameter function."
@@ -116,10 +116,12 @@ def beta_sensitivity(
     if not grid.size or not np.isfinite(grid).all() or (grid[0] < 0 and (one or grid[-1] > 0)):
         raise InputError(f"values must be finite numbers, {'0 or more' if one else 'all of one sign'}.")
 
+    resampled = resampled_curve(studies, fit.selection, kind, *settings) if kind else None
+
     def curve(betas: Array) -> Array:
-        if kind:
-            return resampled_curve(fit, betas, kind, *settings)
-        if isinstance(function, OneParameter):
+        if resampled:
+            return resampled(betas)
+        if not isinstance(function, TwoParameter):
             parts = []
             for rows in chunks(len(betas), studies.n_published):
                 odds = function.odds_against(betas[None, rows, None], studies.t, studies.se, studies.sign)
@@ -134,8 +136,10 @@ def beta_sensitivity(
     first, side = first_to_reach_null(table[:, outward])
     tipping = None if first is None else float(grid[outward[first]])
     if first:
-        inside, outside = grid[outward[first - 1 : first + 1]]
-        tipping = _crossing(lambda betas: margin(curve(betas), side), inside, outside, *search)
+        cell = outward[first - 1 : first + 1]
+        singly = bool(resampled and resampled.remembers)
+        ends = grid[cell], margin(table[:, cell], side)
+        tipping = _crossing(lambda betas: margin(curve(betas), side), *ends, *search, singly=singly)
 
     allowed = allowed_beta(studies, selection, level=level)
     name, subject = "β" if one else "slope", interval_title(band_name(kind), level)
@@ -169,15 +173,22 @@ def beta_sensitivity(
 
 
 def _crossing(
-    function: Callable[[Array], Array], inside: float, outside: float, count: int, rounds: int
+    function: Callable[[Array], Array], ends: Array, values: Array, count: int, rounds: int, *, singly: bool
 ) -> float:
-    """Find where a vectorised `function` falls to zero, sparing the browser an import of scipy.optimize."""
+    """Find where a vectorised `function` first falls to zero between `ends`, at which it has these `values`.
+
+    That spares the browser an import of scipy.optimize. With `singly`, no point beyond the fall is computed.
+    """
     for _ in range(rounds):
-        points = np.linspace(inside, outside, count)
-        values = function(points)
-        cell = int(np.argmax(np.append(values[1:-1] <= 0, True)))
-        inside, outside = points[cell : cell + 2]
-    return float(np.interp(0, values[[cell + 1, cell]], [outside, inside]))
+        points = np.linspace(ends[0], ends[1], count)
+        found = np.concatenate([values[:1], np.full(count - 1, values[1])])
+        for part in np.array_split(np.arange(1, count - 1), count - 2 if singly else 1):
+            found[part] = function(points[part])
+            if (found[part] <= 0).any():
+                break
+        cell = int(np.argmax(np.append(found[1:-1] <= 0, True)))
+        ends, values = points[cell : cell + 2], found[cell : cell + 2]
+    return float(np.interp(0, values[::-1], ends[::-1]))
 
 
 def _round_up(value: float) -> float:

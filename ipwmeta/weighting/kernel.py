@@ -10,11 +10,21 @@ from ipwmeta import _checks
 from ipwmeta._checks import Array
 from ipwmeta.errors import InputError
 from ipwmeta.pooling import Pooled, pool, row_dot
-from ipwmeta.selection import OneParameter, SelectionFunction, check_beta, selection_function
+from ipwmeta.selection import (
+    OneParameter,
+    Selection,
+    SelectionCurve,
+    SelectionFunction,
+    TwoParameter,
+    as_argument,
+    check_beta,
+    selection_function,
+)
 from ipwmeta.weighting.batch import CHUNK_VALUES, Batch, Outcome, Solution
 from ipwmeta.weighting.descent import solve_by_descent
 from ipwmeta.weighting.exact import solve_exact
 from ipwmeta.weighting.one_parameter import solve_one_parameter
+from ipwmeta.weighting.own_curve import solve_curve
 
 SOLVERS = ("exact", "paper")
 MAX_SLOPE = 5.0
@@ -31,18 +41,22 @@ class Model:
     start: tuple[float, float]
 
     def __reduce__(self) -> tuple[object, ...]:
-        # A selection function holds lambdas, so it travels by name.
-        return _restore, (self.function.name, self.solver, self.beta, self.slope_bounds, self.start)
+        # A named selection function holds lambdas, so it travels by name.
+        return _restore, (as_argument(self.function), self.solver, self.beta, self.slope_bounds, self.start)
 
 
 def _restore(
-    selection: str, solver: str, beta: Array | None, bounds: tuple[float, float], start: tuple[float, float]
+    selection: Selection,
+    solver: str,
+    beta: Array | None,
+    bounds: tuple[float, float],
+    start: tuple[float, float],
 ) -> Model:
     return Model(selection_function(selection), solver, beta, bounds, start)
 
 
 def make_model(
-    selection: str,
+    selection: Selection,
     sign: int,
     *,
     solver: str = "exact",
@@ -53,7 +67,7 @@ def make_model(
     """Check the options of `ipw`, refusing any that would have no effect."""
     function = selection_function(selection)
     _checks.choice(solver, SOLVERS, "solver")
-    searched = beta is None and not isinstance(function, OneParameter)
+    searched = beta is None and isinstance(function, TwoParameter)
     for name, value, owner in (("slope_bounds", slope_bounds, "exact"), ("start", start, "paper")):
         if value is not None and not (searched and solver == owner):
             raise InputError(f"{name} applies only when solver={owner!r} estimates a two-parameter function.")
@@ -71,9 +85,9 @@ def _pair(values: ArrayLike, what: str) -> tuple[float, float]:
     return _checks.number(pair[0], what, -1e6, 1e6), _checks.number(pair[1], what, -1e6, 1e6)
 
 
-def estimate(model: Model, batch: Batch) -> tuple[Solution, Pooled]:
-    """Find β for each row, and pool the row with the weights 1/π."""
-    solution = _solve(model, batch)
+def estimate(model: Model, batch: Batch, *, count_roots: bool = True) -> tuple[Solution, Pooled]:
+    """Find β for each row, and pool the row with the weights 1/π. `count_roots` is as in `solve_exact`."""
+    solution = _solve(model, batch, count_roots)
     return solution, pool(batch.effect, batch.se**2, 1 + solution.odds, batch.n_total)
 
 
@@ -84,7 +98,7 @@ def estimate_parameters(model: Model, batches: Iterable[Batch]) -> dict[str, Arr
     np.empty(16 * CHUNK_VALUES)
     parts = []
     for batch in batches:
-        solution, pooled = estimate(model, batch)
+        solution, pooled = estimate(model, batch, count_roots=False)
         parts.append(np.column_stack([pooled.mu, pooled.tau2, solution.beta]))
     names = ("mu", "tau2", *(model.function.parameters if model.beta is None else ()))
     return dict(zip(names, np.concatenate(parts).T, strict=False))
@@ -97,7 +111,7 @@ def pool_with_error(batch: Batch, odds: Array) -> tuple[Array, Array, Array]:
     return pooled.mu, pooled.tau2, np.sqrt(row_dot(precision, 1 + odds)) / precision.sum(axis=1)
 
 
-def _solve(model: Model, batch: Batch) -> Solution:
+def _solve(model: Model, batch: Batch, count_roots: bool) -> Solution:
     function = model.function
     if model.beta is not None:
         odds = function.odds_against(model.beta, batch.effect / batch.se, batch.se, batch.sign)
@@ -105,7 +119,7 @@ def _solve(model: Model, batch: Batch) -> Solution:
     if not (selective := batch.n_unpublished > 0).all():
         # Everything was published. Two-parameter functions reach π = 1 only in the limit, or by rounding.
         certain = np.zeros(len(function.parameters))
-        if not isinstance(function, OneParameter):
+        if isinstance(function, TwoParameter):
             certain[:1] = function.link(np.nextafter([1.0], 0))
         solution = Solution(
             np.tile(certain, (len(batch), 1)),
@@ -113,11 +127,15 @@ def _solve(model: Model, batch: Batch) -> Solution:
             np.full(len(batch), Outcome.NO_UNPUBLISHED),
         )
         if selective.any():
-            for column, values in zip(solution, _solve(model, batch.take(selective)), strict=True):
+            for column, values in zip(
+                solution, _solve(model, batch.take(selective), count_roots), strict=True
+            ):
                 column[selective] = values
         return solution
     if isinstance(function, OneParameter):
         return solve_one_parameter(function, batch)
+    if isinstance(function, SelectionCurve):
+        return solve_curve(function, batch)
     if model.solver == "paper":
         return solve_by_descent(function, batch, model.start)
-    return solve_exact(function, batch, model.slope_bounds)
+    return solve_exact(function, batch, model.slope_bounds, count_roots=count_roots)
