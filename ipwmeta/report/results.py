@@ -143,7 +143,11 @@ class Results:
         if isinstance(found, str):
             ranged = replace(ranged, low=math.nan, high=math.nan, obstacle=found)
         else:
-            least, most, low, high = map(display, (*found.estimates, *found.confidence_interval(self.level)))
+            limits = [*found.confidence_interval(self.level)]
+            # A gentle curve can reach no effect, by raising τ², where the extreme ones do not.
+            if self.tipping_ratio is not None and self.tipping_ratio <= self.ratio:
+                limits.append(0.0)
+            least, most, low, high = map(display, (*found.estimates, min(limits), max(limits)))
             ranged = replace(ranged, span=(least, most), low=low, high=high)
         mu = dersimonian_laird(self.ordered).mu
         return Grounds(

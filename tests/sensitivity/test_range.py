@@ -173,6 +173,9 @@ def test_a_gentle_curve_that_tips_is_not_hidden_by_the_extreme_ones():
     assert covers_no_effect(studies, 1) == covers_no_effect(studies, math.inf) is False
     assert covers_no_effect(studies, found.tipping_ratio)
     assert "although the extreme ones do not" in repr(found)
+    with im.quiet():
+        grounds = im.io.analyze(studies, ratio=math.inf, rng=1).grounds
+    assert (grounds.unadjusted.side, grounds.ranged.side) == (np.sign(found.flat.mu), 0)
 
 
 def test_a_higher_level_tips_sooner():
