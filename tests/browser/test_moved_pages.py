@@ -32,7 +32,10 @@ def test_an_old_address_needs_no_script(book_site, new_reader):
 
 def test_continue_leads_to_a_page_that_has_moved_since_the_visit(book_site, new_reader):
     old = "13-real-trials"
-    page = new_reader(book_site).visit("index")
+    page = new_reader(book_site).page
+    page.goto(book_site.root, wait_until="commit")
+    page.locator(".ipw-article[data-front]").wait_for()
+    page.wait_for_load_state()
     visit = {"path": f"book/{old}.html", "title": "Real trials", "section": "exercises", "tasks": []}
     item = {"page": f"book/{old}", "kind": "visit", "name": "", "value": visit}
     page.evaluate("item => ipwWork.put(item)", item)
