@@ -145,7 +145,8 @@ class Results:
         else:
             limits = [*found.confidence_interval(self.level)]
             # A gentle curve can reach no effect, by raising τ², where the extreme ones do not.
-            if self.tipping_ratio is not None and self.tipping_ratio <= self.ratio:
+            tipping = self.tipping_ratio
+            if tipping is not None and math.isfinite(tipping) and tipping <= self.ratio:
                 limits.append(0.0)
             least, most, low, high = map(display, (*found.estimates, min(limits), max(limits)))
             ranged = replace(ranged, span=(least, most), low=low, high=high)

@@ -174,8 +174,10 @@ def test_a_gentle_curve_that_tips_is_not_hidden_by_the_extreme_ones():
     assert covers_no_effect(studies, found.tipping_ratio)
     assert "although the extreme ones do not" in repr(found)
     with im.quiet():
-        grounds = im.io.analyze(studies, ratio=math.inf, rng=1).grounds
-    assert (grounds.unadjusted.side, grounds.ranged.side) == (np.sign(found.flat.mu), 0)
+        clear = studies.replace(effect=studies.effect + 0.01)  # so that there is a conclusion to overturn
+        assert not covers_no_effect(clear, math.inf)
+        grounds = im.io.analyze(clear, ratio=math.inf, rng=1).grounds
+    assert (grounds.unadjusted.side, grounds.ranged.side) == (1, 0)
 
 
 def test_a_higher_level_tips_sooner():
