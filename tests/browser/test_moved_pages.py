@@ -16,10 +16,14 @@ def test_an_old_address_leads_to_the_same_place_in_the_chapter(reader, old, new)
     assert page.evaluate("history.length") == entries + 1  # so Back does not bounce off the old address
 
 
-def test_a_renamed_section_keeps_its_released_fragment(book_site, new_reader):
+@pytest.mark.parametrize(
+    "address",
+    ["14-your-review.html#an-estimate-needs-company", "17-your-review.html#three-lines-give-the-answer"],
+)
+def test_a_renamed_section_keeps_its_released_fragment(book_site, new_reader, address):
     page = new_reader(book_site).page
-    page.goto(f"{book_site.root}book/14-your-review.html#an-estimate-needs-company", wait_until="commit")
-    expect(page.get_by_role("heading", name="Three lines give the answer")).to_be_in_viewport()
+    page.goto(f"{book_site.root}book/{address}", wait_until="commit")
+    expect(page.get_by_role("heading", name="Two intervals judge the conclusion")).to_be_in_viewport()
 
 
 def test_an_old_address_needs_no_script(book_site, new_reader):

@@ -200,9 +200,14 @@ def test_a_failed_or_damaged_download_says_which_and_can_be_retried(site, new_re
             expect(reader.bar).to_contain_text(word)
         assert reader.wait_for("failed", "live") == "failed"
 
-    for button, file in [("Start", "thebe-core.min.js"), ("Retry", "/pyodide-"), ("Retry", "/packages-")]:
+    files = ["thebe-core.min.js", "/pyodide-", "/packages-"]
+    for place, (button, file) in enumerate(zip(("Start", "Retry", "Retry"), files, strict=True), 1):
         site.refused[:] = [file]
+        # The later files get no answer. One that arrived now would be kept, and could not fail later.
+        for later in files[place:]:
+            reader.context.route(f"**/python{later}*", lambda route: None)
         fails(button, file)
+        reader.context.unroute_all(behavior="ignoreErrors")
     site.refused[:] = ["/worker-"]
     reader.context.new_cdp_session(reader.page).send("Network.clearBrowserCache")
     fails("Retry", "the script that runs Python")
