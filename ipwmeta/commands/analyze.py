@@ -21,9 +21,9 @@ from ipwmeta.io.trials.options import REPEATS
 from ipwmeta.methods import METHODS, method_name
 from ipwmeta.notes import Interface, interface
 from ipwmeta.report import Analysis, analyze
-from ipwmeta.report.estimates import USUAL_RATIO
 from ipwmeta.report.terminal import summary_text, terminal_text
 from ipwmeta.selection import SELECTION_FUNCTIONS
+from ipwmeta.sensitivity.rising import USUAL_RATIO
 from ipwmeta.studies import DIRECTIONS, Studies
 from ipwmeta.weighting.interval_names import INTERVAL_CHOICES
 

@@ -11,14 +11,14 @@ from ipwmeta.errors import InputError, quiet
 from ipwmeta.errors.encoding import legible
 from ipwmeta.methods import usual_methods
 from ipwmeta.report.data_files import comparison_csv, json_document
-from ipwmeta.report.estimates import AVERAGE, USUAL_RATIO
+from ipwmeta.report.estimates import AVERAGE
 from ipwmeta.report.limitations import describe_limitations
 from ipwmeta.report.opening import describe_findings
 from ipwmeta.report.prose import describe_methods
 from ipwmeta.report.results import Results
 from ipwmeta.report.terminal import terminal_text
 from ipwmeta.selection import SELECTION_FUNCTIONS, selection_function
-from ipwmeta.sensitivity.rising import check_ratio
+from ipwmeta.sensitivity.rising import USUAL_RATIO, check_ratio
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.estimator import ipw
 from ipwmeta.weighting.interval_names import check_interval

@@ -7,8 +7,6 @@ from ipwmeta.results import format_number, interval_title
 from ipwmeta.status import Status
 
 AVERAGE, RANGE = "Model average", "Range"
-#: The selection ratio that a verdict allows for. It is our convention, and no fact about journals.
-USUAL_RATIO = 4.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,10 +1,10 @@
 """What an analysis cannot show, and Egger's test with its own limits."""
 
-from ipwmeta.report.estimates import USUAL_RATIO
 from ipwmeta.report.opening import favoured
 from ipwmeta.report.results import Results
 from ipwmeta.results import format_number
 from ipwmeta.selection import has_slope
+from ipwmeta.sensitivity.rising import USUAL_RATIO
 
 #: Egger's test is not advised below this many trials (Sterne et al., 2011).
 _FEW_TRIALS = 10

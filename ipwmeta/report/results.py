@@ -16,13 +16,14 @@ from ipwmeta.errors import InputError, quiet
 from ipwmeta.io.registry import Registry
 from ipwmeta.io.trials.record import Reading
 from ipwmeta.random_effects import dersimonian_laird
-from ipwmeta.report.estimates import AVERAGE, USUAL_RATIO, Estimate
+from ipwmeta.report.estimates import AVERAGE, Estimate
 from ipwmeta.report.steady import Resampling, in_fixed_order, settle
 from ipwmeta.report.tipping import over_beta, over_missed_trials, tips_at_allowed_slope
 from ipwmeta.report.verdict import Grounds
 from ipwmeta.report.verdict_words import Verdict, say_verdict
 from ipwmeta.selection import has_slope
 from ipwmeta.sensitivity import SelectionRange, Sensitivity, TippingEffect, selection_range, tipping_effect
+from ipwmeta.sensitivity.rising import USUAL_RATIO
 from ipwmeta.status import DOUBTFUL, Status
 from ipwmeta.studies import Studies
 from ipwmeta.weighting.estimator import ipw

@@ -21,6 +21,8 @@ from ipwmeta.status import Status
 from ipwmeta.studies import Studies, require_studies
 from ipwmeta.weighting.doubts import result_flags
 
+#: The selection ratio that a verdict allows for. It is our convention, and no fact about journals.
+USUAL_RATIO = 4.0
 # The search for the tipping ratio tries this many ratios in turn, and then closes in to this relative error.
 _SCAN, _PRECISION = 8, 1e-7
 

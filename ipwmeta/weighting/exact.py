@@ -1,7 +1,6 @@
 """The exact two-parameter solver: a global search for the root of U₁ along the ridge."""
 
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -146,7 +145,7 @@ def _find_zero(ridge: Ridge, left: Point, right: Point, field: str, tolerance: f
     rows, width = np.arange(len(left.slope)), right.slope - left.slope
     share = _zero_of_cubic(_cubic(left.u1, right.u1, width * left.u1_rate, width * right.u1_rate), field)
     levels = _cubic(left.level, right.level, width * left.level_rate, width * right.level_rate)
-    near = ridge.at(left.slope + share * width, _value(levels, share), 1e-6)
+    near = ridge.at(left.slope + share * width, np.asarray(np.polyval(levels[::-1], share)), 1e-6)
     found, small = Point(*map(np.copy, near)), tolerance * width
     on_left = getattr(near, field) * getattr(left, field) > 0
     far = np.where(on_left, right.slope, left.slope)
@@ -187,15 +186,11 @@ def _cubic(left: Array, right: Array, left_rate: Array, right_rate: Array) -> Ar
     )
 
 
-def _value(coefficients: Array, x: Array) -> Array:
-    return reduce(lambda total, coefficient: total * x + coefficient, coefficients[::-1])
-
-
 def _zero_of_cubic(cubic: Array, field: str) -> Array:
     """Return roughly where, between 0 and 1, a `cubic` for U₁ makes `field` change sign."""
     if field == "u1_rate":
         cubic = cubic[1:] * np.arange(1, 4)[:, None]
-    values = _value(cubic[..., None], np.linspace(0, 1, _PIECES + 1))
+    values = np.polyval(cubic[::-1, :, None], np.linspace(0, 1, _PIECES + 1))
     values[:, -1] = -np.sign(values[:, 0]) * np.abs(values[:, -1])  # whatever rounding has done
     piece, rows = (values[:, 1:] * values[:, :1] <= 0).argmax(axis=1), np.arange(len(values))
     before, after = values[rows, piece], values[rows, piece + 1]

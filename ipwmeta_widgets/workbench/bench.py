@@ -11,11 +11,10 @@ import ipywidgets as widgets
 from ipwmeta import SELECTION_FUNCTIONS, InputError, Studies, _checks
 from ipwmeta.io.draft import TEMPLATE, Draft
 from ipwmeta.report import Analysis, analyze
-from ipwmeta.report.estimates import USUAL_RATIO
 from ipwmeta.report.limitations import describe_egger
 from ipwmeta.report.opening import opening
 from ipwmeta.report.text_tables import TextTable, comparison_table
-from ipwmeta.sensitivity.rising import check_ratio
+from ipwmeta.sensitivity.rising import USUAL_RATIO, check_ratio
 from ipwmeta.studies import DIRECTIONS
 from ipwmeta_widgets.core import markup, models
 from ipwmeta_widgets.core.controls import Action, Choice, is_shown, show, styled

@@ -14,7 +14,7 @@ from ipwmeta.plots import axes, forests, funnels, sensitivities, style
 from ipwmeta.plots.axes import capitalised, short_number
 from ipwmeta.plots.forests import Row
 from ipwmeta.results import EXTENSION
-from ipwmeta.sensitivity.rising import check_ratio
+from ipwmeta.sensitivity.rising import USUAL_RATIO, check_ratio
 from ipwmeta.simulation.drawer import published_by_result
 from ipwmeta_widgets.core import markup, words
 from ipwmeta_widgets.core.controls import Action, Choice, Slider, Tick, show
@@ -27,7 +27,6 @@ from ipwmeta_widgets.explorers.curve.shapes import OWN, SHAPES, WORST, points_of
 
 Data = im.Studies | im.Scenario
 
-_USUAL_RATIO = 4.0
 _INTERVAL = "known-weights"
 _OURS = markup.div("ipw-aside", f"Drawing a curve, and the range over curves: {EXTENSION}.")
 
@@ -87,7 +86,7 @@ class CurveExplorer(Explorer):
         dataset: str | None = None,
         shape: str = "ramp",
         points: ArrayLike | None = None,
-        ratio: float = _USUAL_RATIO,
+        ratio: float = USUAL_RATIO,
         every_curve: bool = True,
         reveal: bool = False,
         panels: Sequence[str] | None = None,
@@ -118,7 +117,7 @@ class CurveExplorer(Explorer):
             "dataset": dataset,
             "shape": "ramp" if shape == OWN else shape,
             "points": points,
-            "ratio": _USUAL_RATIO if unlimited else ratio,
+            "ratio": USUAL_RATIO if unlimited else ratio,
             "unlimited": unlimited,
             "every_curve": every_curve,
             "reveal": reveal,
